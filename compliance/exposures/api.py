@@ -17,6 +17,7 @@ from labsys.rest.files import NamedFileSerializer, NamedFileViewSet
 from labsys.rest.scoping import ScopedViewSet, VisibleRelatedField
 from labsys.rest.serializers import ReasonSerializer, files_field, valid_data
 from measurements.evidence.exposure import ExposureEntry
+from measurements.records.serializers import FactSerializer, SupersessionSerializer
 
 _KEYS = [key for key in ExposureEntry.model_fields if key not in ("log", "photographs")]
 
@@ -52,21 +53,17 @@ class LogIngestionSerializer(serializers.ModelSerializer[LogIngestion]):
         fields = ["state", "error", "keys_needed", "warnings", "finished_at"]
 
 
-class ExposureSupersessionSerializer(serializers.ModelSerializer[ExposureSupersession]):
-    made_by = serializers.CharField(source="made_by.username")
-
+class ExposureSupersessionSerializer(SupersessionSerializer):
     class Meta:
         model = ExposureSupersession
-        fields = ["replacement", "reason", "made_by", "made_at"]
+        fields = SupersessionSerializer.Meta.fields
 
 
-class ExposureSerializer(serializers.ModelSerializer[Exposure]):
-    reference = serializers.CharField(help_text="What a check's `evidence` calls it.")
+class ExposureSerializer(FactSerializer):
     entry = ExposureEntryField()
     files = ExposureFileSerializer(many=True)
     job = LogIngestionSerializer(allow_null=True, help_text="The reading of its logs; null without one.")
     supersession = ExposureSupersessionSerializer(allow_null=True)
-    recorded_by = serializers.CharField(source="recorded_by.username")
 
     class Meta:
         model = Exposure

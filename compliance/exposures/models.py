@@ -1,4 +1,3 @@
-from datetime import datetime
 from typing import Any, Self
 
 from django.conf import settings
@@ -57,12 +56,6 @@ class Exposure(Fact):
     def job(self) -> "LogIngestion | None":
         """None without a log."""
         return getattr(self, "ingestion", None)
-
-    @property
-    def first_recorded_at(self) -> datetime:
-        """A correction does not move it."""
-        earlier = getattr(self, "corrects", None)
-        return earlier.exposure.first_recorded_at if earlier else self.recorded_at
 
     @property
     def units(self) -> tuple[str, ...]:

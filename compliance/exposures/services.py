@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -29,14 +28,12 @@ from labsys.errors import InputError, suggest
 from labsys.files.uploads import Uploads, store_uploads, upload_names
 from measurements.answers.services import with_saved_answers
 from measurements.evidence.exposure import parse_exposure, seconds_between
-from measurements.jobs.models import State
-from measurements.jobs.running import enqueue
+from measurements.ingestion.services import read_once
 from measurements.records.checking import storable
-from measurements.records.superseding import audited, supersede
+from measurements.records.superseding import audited, replace_fact, withdraw_fact
 from measurements.signals import changing_evidence, evidence_changed
 
 _Files = list[ExposureFile]
-_OUTCOME = ("state", "analysis_id", "warnings", "software_version")
 
 
 def record_exposure(
@@ -81,27 +78,12 @@ def correct_exposure(
     row, files = _prepared(user, exposure.sample, entry, kept, logs, photographs)
     with transaction.atomic():
         _save(row, files, earlier=exposure)
-        supersede(user, exposure, row, reason)
-        record(
-            user=user,
-            action="exposure.corrected",
-            target=row,
-            parent=row.sample,
-            before=audited(exposure),
-            after=audited(row),
-            reason=reason,
-        )
+        replace_fact(user, exposure, row, reason)
     return row
 
 
-@transaction.atomic
 def withdraw_exposure(*, user: User, exposure: Exposure, reason: str) -> None:
-    """Take it out of every verdict. It stays visible."""
-    require(user, "measurement.record")
-    require_reason(reason)
-    supersede(user, exposure, None, reason)
-    evidence_changed.send(Exposure, sample_id=exposure.sample_id)
-    record(user=user, action="exposure.withdrawn", target=exposure, parent=exposure.sample, reason=reason)
+    withdraw_fact(user=user, fact=exposure, reason=reason)
 
 
 def checked_exposure(sample: Sample, typed: object, logs: list[str]) -> tuple[dict[str, Any], ExposureForm]:
@@ -149,19 +131,9 @@ def _save(row: Exposure, files: _Files, earlier: Exposure | None = None) -> None
         file.exposure = row
     ExposureFile.objects.bulk_create(files)
     if row.logs:
-        _start_ingestion(row, earlier)
+        alike = earlier.job if earlier and _read_from(earlier) == _read_from(row) else None
+        read_once(LogIngestion(exposure=row), alike)
     evidence_changed.send(Exposure, sample_id=row.sample_id)
-
-
-def _start_ingestion(row: Exposure, earlier: Exposure | None) -> None:
-    """A correction that changes nothing about how the logs are read keeps their analysis."""
-    last = earlier.job if earlier else None
-    is_usable = last and last.state == State.DONE and last.software_version == settings.LABSYS_VERSION
-    if earlier and is_usable and _read_from(earlier) == _read_from(row):
-        outcome = {name: getattr(last, name) for name in _OUTCOME}
-        LogIngestion.objects.create(exposure=row, finished_at=timezone.now(), **outcome)
-    else:
-        enqueue(LogIngestion.objects.create(exposure=row))
 
 
 def _read_from(row: Exposure) -> tuple[object, ...]:

@@ -1,10 +1,9 @@
 from contextlib import suppress
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 
 from compliance.campaigns.judging import judge, terms_of
 from compliance.campaigns.models import Campaign
@@ -19,9 +18,10 @@ from equipment.samples.photographs import shown
 from labsys.accounts.permissions import require
 from labsys.errors import InputError
 from labsys.files.store import download
-from labsys.web.forms import ReasonForm, input_errors, posted
+from labsys.web.forms import ReasonForm, posted
 from labsys.web.views import acting_user, go_to
 from measurements.records.offering import require_changeable
+from measurements.records.views import withdraw_page
 
 
 def _exposure(request: HttpRequest, pk: int, action: str = "measurement.read") -> Exposure:
@@ -114,23 +114,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
-    row = _exposure(request, pk, "measurement.record")
-    require_changeable(request, row)
-    form = ReasonForm(posted(request))
-    if form.is_valid():
-        with input_errors(form):
-            services.withdraw_exposure(user=acting_user(request), exposure=row, **form.cleaned_data)
-            messages.success(request, f"{row.reference} is withdrawn.")
-            return redirect(row)
-    context = {
-        "title": f"Withdraw {row}",
-        "intro": "It will count in no verdict, and stays visible with your reason.",
-        "form": form,
-        "submit": "Withdraw",
-        "cancel": row.get_absolute_url(),
-        "crumbs": [row.sample, row],
-    }
-    return render(request, "form_page.html", context)
+    return withdraw_page(request, _exposure(request, pk))
 
 
 def exposure_file(request: HttpRequest, pk: int) -> HttpResponseBase:

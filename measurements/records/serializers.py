@@ -64,7 +64,7 @@ class IngestionSerializer(serializers.ModelSerializer[Ingestion]):
         fields = ["state", "error", "keys_needed", "preview", "warnings", "contents", "finished_at"]
 
 
-class SupersessionSerializer(serializers.ModelSerializer[Supersession]):
+class SupersessionSerializer(serializers.ModelSerializer[Any]):
     made_by = serializers.CharField(source="made_by.username")
 
     class Meta:
@@ -72,8 +72,12 @@ class SupersessionSerializer(serializers.ModelSerializer[Supersession]):
         fields = ["replacement", "reason", "made_by", "made_at"]
 
 
-class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
+class FactSerializer(serializers.ModelSerializer[Any]):
     reference = serializers.CharField(help_text="What a check's `evidence` calls it.")
+    recorded_by = serializers.CharField(source="recorded_by.username")
+
+
+class MeasurementSerializer(FactSerializer):
     entry = _EntryField()
     files = RawFileSerializer(many=True)
     job = IngestionSerializer(allow_null=True, help_text="The reading of its files; null for a reading.")
@@ -81,7 +85,6 @@ class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
     corrections = serializers.SerializerMethodField(help_text="What its set-up added, in words.")
     faults = serializers.SerializerMethodField(help_text="Why it is invalid whatever the standard.")
     supersession = SupersessionSerializer(allow_null=True, help_text="Set once it is corrected or withdrawn.")
-    recorded_by = serializers.CharField(source="recorded_by.username")
     modification_state = serializers.IntegerField(source="state.number", help_text="0 is as received.")
 
     class Meta:

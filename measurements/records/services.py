@@ -18,7 +18,7 @@ from measurements.records.carrying import benches
 from measurements.records.checking import checked_entry
 from measurements.records.identities import note_identity
 from measurements.records.models import Measurement, RawFile
-from measurements.records.superseding import audited, supersede
+from measurements.records.superseding import audited, replace_fact, withdraw_fact
 from measurements.signals import changing_evidence, checking_entry, evidence_changed
 
 
@@ -67,34 +67,12 @@ def correct_measurement(
     stored = kept + store_uploads(files)
     with transaction.atomic():
         _save(row, parsed, stored, earlier=measurement)
-        supersede(user, measurement, row, reason)
-        before, after = audited(measurement), audited(row)
-        record(
-            user=user,
-            action="measurement.corrected",
-            target=row,
-            parent=row.sample,
-            before=before,
-            after=after,
-            reason=reason,
-        )
+        replace_fact(user, measurement, row, reason)
     return row
 
 
-@transaction.atomic
 def withdraw_measurement(*, user: User, measurement: Measurement, reason: str) -> None:
-    """Take a measurement out of every verdict. It stays visible."""
-    require(user, "measurement.record")
-    require_reason(reason)
-    supersede(user, measurement, None, reason)
-    evidence_changed.send(Measurement, sample_id=measurement.sample_id)
-    record(
-        user=user,
-        action="measurement.withdrawn",
-        target=measurement,
-        parent=measurement.sample,
-        reason=reason,
-    )
+    withdraw_fact(user=user, fact=measurement, reason=reason)
 
 
 def _stays(old_name: str, new_names: list[str]) -> bool:

@@ -1,15 +1,18 @@
 """What measurements and exposures share: neither is ever changed, but each can be superseded once."""
 
-from typing import TYPE_CHECKING, Any
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Self
 
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 
 from labsys.accounts.models import User
+from labsys.accounts.permissions import require
+from labsys.audit.trail import record, require_reason
 from labsys.errors import InputError
 from labsys.records import AppendOnly
-from measurements.signals import changing_evidence
+from measurements.signals import changing_evidence, evidence_changed
 
 
 class Fact(AppendOnly):
@@ -19,11 +22,15 @@ class Fact(AppendOnly):
     recorded_at = models.DateTimeField(default=timezone.now)
 
     if TYPE_CHECKING:
+        sample: Any
         sample_id: int
 
     class Meta:
         abstract = True
         ordering = ["-pk"]
+
+    def get_absolute_url(self) -> str:
+        raise NotImplementedError
 
     @property
     def reference(self) -> str:
@@ -34,6 +41,17 @@ class Fact(AppendOnly):
     def is_current(self) -> bool:
         """Neither corrected nor withdrawn."""
         return not hasattr(self, "supersession")
+
+    @property
+    def earlier(self) -> Self | None:
+        """The one that it corrects."""
+        link = getattr(self, "corrects", None)
+        return getattr(link, _noun(self)) if link else None
+
+    @property
+    def first_recorded_at(self) -> datetime:
+        """A correction does not move it."""
+        return self.earlier.first_recorded_at if self.earlier else self.recorded_at
 
     def require_current(self) -> None:
         if not self.is_current:
@@ -55,8 +73,36 @@ class SupersessionBase(AppendOnly):
         return self.reason
 
 
-def supersede(user: User, old: Fact, new: Fact | None, reason: str) -> None:
-    """Call it inside a transaction. Without a `new` fact, the old one is withdrawn."""
+def replace_fact(user: User, old: Fact, new: Fact, reason: str) -> None:
+    """Call it inside the transaction that saves the `new` one."""
+    _supersede(user, old, new, reason)
+    record(
+        user=user,
+        action=f"{_noun(old)}.corrected",
+        target=new,
+        parent=new.sample,
+        before=audited(old),
+        after=audited(new),
+        reason=reason,
+    )
+
+
+@transaction.atomic
+def withdraw_fact(*, user: User, fact: Fact, reason: str) -> None:
+    """Take it out of every verdict. It stays visible."""
+    require(user, "measurement.record")
+    require_reason(reason)
+    _supersede(user, fact, None, reason)
+    evidence_changed.send(type(fact), sample_id=fact.sample_id)
+    record(user=user, action=f"{_noun(fact)}.withdrawn", target=fact, parent=fact.sample, reason=reason)
+
+
+def _noun(fact: Fact) -> str:
+    """What the audit trail and its supersession call it: `measurement` or `exposure`."""
+    return str(fact._meta.model_name)
+
+
+def _supersede(user: User, old: Fact, new: Fact | None, reason: str) -> None:
     kind = type(old)
     changing_evidence.send(kind, sample_id=old.sample_id, replaces=old.reference)
     if not kind._default_manager.select_for_update().get(pk=old.pk).is_current:

@@ -22,6 +22,7 @@ from measurements.records.carrying import carried_over, recent_entries
 from measurements.records.forms import CaptureForm, EntryForm, ReadingForm
 from measurements.records.models import Measurement, RawFile
 from measurements.records.offering import require_changeable
+from measurements.records.superseding import Fact, withdraw_fact
 from measurements.records.uploading import save_uploads
 from measurements.setups.display import traceability, with_corrected
 
@@ -157,13 +158,17 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
-    row = _measurement(request, pk)
-    require(request.user, "measurement.record")
+    return withdraw_page(request, _measurement(request, pk))
+
+
+def withdraw_page(request: HttpRequest, row: Fact) -> HttpResponse:
+    """For a measurement or an exposure."""
+    user = acting_user(request, "measurement.record")
     require_changeable(request, row)
     form = ReasonForm(posted(request))
     if form.is_valid():
         with input_errors(form):
-            services.withdraw_measurement(user=acting_user(request), measurement=row, **form.cleaned_data)
+            withdraw_fact(user=user, fact=row, **form.cleaned_data)
             messages.success(request, f"{row.reference} is withdrawn.")
             return redirect(row)
     context: dict[str, Any] = {
