@@ -85,6 +85,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "labsys.rest.middleware.guarded_api",
     "django_htmx.middleware.HtmxMiddleware",
+    "labsys.web.middleware.redirect_by_header",
     "labsys.web.middleware.SignInRequired",
     "labsys.web.middleware.lab_time_zone",
     "django.contrib.messages.middleware.MessageMiddleware",

@@ -71,6 +71,18 @@ class SignInRequired(LoginRequiredMiddleware):
         return HttpResponseClientRedirect(redirect_to_login(page).url)
 
 
+def redirect_by_header(respond: _Handler) -> _Handler:
+    """A script that sends a form cannot see a redirect, and following it would use up the page's messages."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = respond(request)
+        if "X-Sent-By-Script" in request.headers and response.status_code == 302:
+            response.status_code = 204
+        return response
+
+    return middleware
+
+
 def lab_time_zone(respond: _Handler) -> _Handler:
     """Pages show times in the lab's zone; the API keeps to UTC."""
 

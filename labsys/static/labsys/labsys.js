@@ -10,11 +10,14 @@ function on(type, selector, handle) {
 
 on("dragenter", ".dropzone", (zone) => zone.classList.add("dragging"));
 for (const type of ["dragleave", "drop"]) on(type, ".dropzone", (zone) => zone.classList.remove("dragging"));
-on("change", ".dropzone input[type=file]", (input) => {
+function nameFiles(input) {
   const zone = input.closest(".dropzone");
-  const names = zone.querySelector("output") ?? zone.appendChild(document.createElement("output"));
-  names.textContent = Array.from(input.files, (file) => file.name).join(", ");
-  if (input.files.length && "submit" in zone.dataset) input.form.requestSubmit();
+  const names = zone?.querySelector("output") ?? zone?.appendChild(document.createElement("output"));
+  if (names) names.textContent = Array.from(input.files, (file) => file.name).join(", ");
+}
+on("change", ".dropzone input[type=file]", (input) => {
+  nameFiles(input);
+  if (input.files.length && "submit" in input.closest(".dropzone").dataset) input.form.requestSubmit();
 });
 
 // A file dropped beside a zone would replace the page, and with it a half-filled form.
@@ -27,16 +30,40 @@ for (const type of ["dragover", "drop"]) {
   });
 }
 
-// A double click must not record a reading twice. The form is freed again in case it only starts a download.
+// A double click must not record a reading twice, and the pressed button shows that the work goes on.
+function setBusy(form, busy, button) {
+  form.ariaBusy = String(busy);
+  form.querySelector(".pressed")?.classList.remove("pressed");
+  button?.classList.add("pressed");
+}
 on("submit", "form[method=post]", (form, event) => {
   if (event.defaultPrevented) return;
   if (form.ariaBusy === "true" || (form.dataset.confirm && !confirm(form.dataset.confirm))) {
     event.preventDefault();
     return;
   }
-  form.ariaBusy = "true";
-  setTimeout(() => (form.ariaBusy = "false"), 5000);
+  setBusy(form, true, event.submitter);
+  if ([...form.querySelectorAll("[type=file]")].some((input) => input.files.length)) {
+    event.preventDefault();
+    sendFiles(form, event.submitter);
+  } else {
+    // The page stays if the answer is a download, or if the user stops waiting.
+    setTimeout(() => setBusy(form, false), "download" in form.dataset ? 5000 : 60000);
+  }
 });
+addEventListener("pageshow", ({ persisted }) => {
+  if (persisted) for (const form of document.forms) setBusy(form, false);
+});
+
+// A refused form may lie below the fold, where the page would look as if it had been saved.
+function showFirstFault(part) {
+  const fault = part.querySelector("form .errorlist, form .notice.error:not([hidden])");
+  for (let fold = fault?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  fault?.scrollIntoView({ block: "center" });
+  part.querySelector(".has-error :is(input, select, textarea)")?.focus({ preventScroll: true });
+}
+showFirstFault(document);
+on("htmx:afterRequest", "form", (form, { target }) => target === form && showFirstFault(form));
 
 on("click", "[data-print]", () => print());
 

@@ -1,0 +1,54 @@
+// Sends a form that has files, so that its progress shows and a refusal leaves the files chosen.
+"use strict";
+
+const FAULTS = ".errorlist, .notice.error:not([hidden])";
+
+function sendFiles(form, button) {
+  const bar = form.appendChild(document.createElement("progress"));
+  bar.ariaLabel = "Upload";
+  form.querySelector(".not-sent")?.remove();
+  const request = new XMLHttpRequest();
+  request.open("POST", form.getAttribute("action") || location.href);
+  request.setRequestHeader("X-Sent-By-Script", "true");
+  request.responseType = "document";
+  request.upload.onprogress = ({ loaded, total }) => (bar.value = loaded / total);
+  request.upload.onload = () => bar.removeAttribute("value"); // Now the server is at work.
+  request.onloadend = () => {
+    if (request.status === 204) return openPage(new URL(request.getResponseHeader("Location"), location));
+    bar.remove();
+    setBusy(form, false);
+    if (request.status === 200 && !request.response.querySelector(FAULTS)) showAnswer(request.response);
+    else showRefusal(form, request);
+  };
+  request.send(new FormData(form, button));
+}
+
+function openPage(url) {
+  const isThisPage = url.href.includes("#") && url.pathname + url.search === location.pathname + location.search;
+  location.assign(url);
+  if (isThisPage) location.reload();
+}
+
+function showAnswer(page) {
+  htmx.swap("#content", page.querySelector("main").outerHTML, { swapStyle: "outerHTML" });
+  scrollTo(0, 0);
+}
+
+function showRefusal(form, { status, response: page }) {
+  const inputs = [...form.querySelectorAll("[type=file]")];
+  const twin = (parent, input) => parent.querySelector(`[type=file][name="${CSS.escape(input.name)}"]`);
+  const answered = [...(page?.forms ?? [])].find((each) => twin(each, inputs[0]) && each.querySelector(FAULTS));
+  if (answered) {
+    for (const input of inputs) twin(answered, input)?.replaceWith(input);
+    form.replaceChildren(...answered.childNodes);
+    inputs.forEach(nameFiles);
+    htmx.process(form);
+    htmx.trigger(form, "htmx:afterSettle");
+  } else {
+    const said = [...(page?.querySelectorAll(`${FAULTS}, .empty h1 + p`) ?? [])].map((each) => each.textContent);
+    const otherwise = status ? `The server answered with error ${status}.` : "Labsys could not be reached.";
+    const textContent = said.join(" ") || `${otherwise} Look whether it was saved before you send it again.`;
+    form.prepend(Object.assign(document.createElement("p"), { className: "notice error not-sent", role: "alert", textContent }));
+  }
+  showFirstFault(form);
+}
