@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -27,14 +28,31 @@ ROOM: dict[str, Any] = {"temperature": "23 °C", "humidity": "45 %"}
 PROTECTED_BANDS_HZ = ((108e6, 137e6), (156e6, 162e6), (406e6, 406.1e6), (450e6, 470e6))
 
 
-@dataclass(frozen=True)
+_OPENS, _CLOSES = time(8), time(17)
+_A_MEASUREMENT = timedelta(minutes=5)
+
+
+def morning_after(day: date) -> datetime:
+    return datetime.combine(day + timedelta(days=1), _OPENS)
+
+
+def _in_working_hours(moment: datetime) -> datetime:
+    if moment.time() >= _CLOSES:
+        return morning_after(moment.date())
+    return max(moment, datetime.combine(moment.date(), _OPENS))
+
+
+@dataclass
 class Bench:
-    """`folder` takes generated files until they are uploaded. Every measurement gets the `shared` keys."""
+    """`folder` takes generated files until they are uploaded. The next measurement is made `now`."""
 
     user: User
     campaign: Campaign
     folder: Path
-    shared: Mapping[str, Any] = field(default_factory=dict)
+    now: datetime
+
+    def after(self, moment: datetime) -> "Bench":
+        return replace(self, now=_in_working_hours(moment))
 
     def reading(self, quantity: str, value: str, **keys: Any) -> Measurement:
         return self.record(quantity=quantity, value=value, **keys)
@@ -74,7 +92,8 @@ class Bench:
 
     def record(self, *paths: Path, **entry: Any) -> Measurement:
         """Files are read at once, by the code that a worker runs."""
-        entry = {**self.shared, **entry}
+        if "time" not in entry:
+            entry["time"], self.now = self.now.isoformat(), _in_working_hours(self.now + _A_MEASUREMENT)
         entry |= usual_instrument(entry)
         register_named(self.user, entry)
         with ExitStack() as stack:

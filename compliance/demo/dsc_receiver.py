@@ -1,6 +1,5 @@
 """A VHF DSC watchkeeping receiver: sensitivity from generated audio, and the rest from counts."""
 
-from dataclasses import replace
 from typing import Any
 
 from compliance.campaigns.judging import plan_of
@@ -25,7 +24,7 @@ _OSCILLATOR_HZ = 135.125e6
 def _test(bench: Bench) -> None:
     tests = environment.new_tests(bench, "en-301-033")
     programmes.expose_receiver(tests)
-    bench = replace(bench, shared={"time": environment.record_tests(bench, tests).isoformat()})
+    bench = bench.after(environment.record_tests(bench, tests))
     bench.inspect_all()
     bench.reading("antenna_resistance", "47 kΩ")
     bench.reading("warm_up_time", "8 s", **ROOM)

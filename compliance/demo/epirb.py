@@ -100,5 +100,6 @@ DEMOS = (
             "substitute_frequency": "121.650 MHz",
         },
         _test,
+        days_in_the_lab=4,
     ),
 )

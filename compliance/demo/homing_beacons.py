@@ -1,6 +1,6 @@
 """Two EN 302 961 beacons: one that conforms, and one with faults of several kinds."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -68,12 +68,12 @@ def _test(design: _Design, bench: Bench) -> None:
 
 
 def _test_in_full(design: _Design, bench: Bench) -> None:
-    over = environment.expose_homing_beacon(bench)
-    _test(design, replace(bench, shared={"time": over.isoformat()}))
+    _test(design, bench.after(environment.expose_homing_beacon(bench)))
 
 
 def _test_in_part(design: _Design, bench: Bench) -> None:
-    environment.spoil_dry_heat(bench)
+    bench = bench.after(environment.spoil_dry_heat(bench))
+    environment.book_chambers(bench)
     bench.reading("buoyancy", "14 %", **_NORMAL)
     bench.reading("operating_time", "9.5 h", **_CLIMATES["cold"])
     bench.reading("operating_time", "14 h", **_CLIMATES["hot"])

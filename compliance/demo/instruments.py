@@ -19,8 +19,10 @@ from measurements.setups.services import create_setup
 
 ANALYSER, RECORDER = "SIM-SA-01", "SIM-RX-01"
 FIXTURE, SITE, IQ_BENCH = "Simulated test fixture", "Simulated 3 m site", "Simulated IQ bench"
+CLIMATIC, SALT_MIST, SOLAR, SHAKER = "SIM-CH-01", "SIM-CH-02", "SIM-CH-03", "SIM-SH-01"
+KIT, MAGNETOMETER = "SIM-KIT-01", "SIM-MAG-01"
 
-_GENERATOR, _KIT = "SIM-SG-01", "SIM-KIT-01"
+_GENERATOR = "SIM-SG-01"
 _CABLE = [[30e6, 0.3], [100e6, 0.5], [300e6, 0.9], [1000e6, 1.7], [2000e6, 2.5]]
 _ANTENNA = [[30e6, 18.4], [80e6, 8.1], [150e6, 11.0], [300e6, 13.6], [600e6, 19.2], [1e9, 23.4], [2e9, 28.9]]
 _PREAMPLIFIER = [[10e6, 30.4], [500e6, 30.0], [2000e6, 28.6]]
@@ -28,7 +30,12 @@ _KNOWN: dict[str, tuple[str, str, dict[str, Any]]] = {
     ANALYSER: ("analyser", "Simulated spectrum analyser", {}),
     RECORDER: ("receiver", "Simulated IQ recorder", {}),
     _GENERATOR: ("generator", "Simulated signal generator", {}),
-    _KIT: ("other", "Simulated multimeter, timer and gauges", {}),
+    KIT: ("other", "Simulated multimeter, timer and gauges", {}),
+    MAGNETOMETER: ("logger", "Simulated magnetometer", {}),
+    CLIMATIC: ("chamber", "Simulated climatic chamber", {}),
+    SALT_MIST: ("chamber", "Simulated salt mist chamber", {}),
+    SOLAR: ("chamber", "Simulated solar chamber", {}),
+    SHAKER: ("shaker", "Simulated shaker", {}),
     "SIM-ANT-01": ("antenna", "Simulated broadband antenna", {"points": _ANTENNA, "unit": "dB/m"}),
     "SIM-CBL-01": ("cable", "Simulated cable, 10 m", {"points": _CABLE, "unit": "dB"}),
     "SIM-PRE-01": ("preamplifier", "Simulated preamplifier", {"points": _PREAMPLIFIER, "unit": "dB"}),
@@ -107,12 +114,11 @@ def as_read_on_site(frequency_hz: Values, erp_dbm: Values) -> Values:
     return np.asarray(field - factor - loss + gain - levels.DBM_TO_DBUV)
 
 
-def demo_instrument(
-    user: User, code: str, kind: str = "other", name: str = "", correction: Mapping[str, Any] | None = None
-) -> Instrument:
+def demo_instrument(user: User, code: str) -> Instrument:
     """Calibrated about eleven months ago. The analyser soon falls due."""
     if row := Instrument.objects.named(code):
         return row
+    kind, name, correction = _KNOWN[code]
     row = register_instrument(user=user, code=code, kind=kind, name=name)
     today = timezone.localdate()
     text = f"Simulated calibration certificate of {code}.\n".encode()
@@ -135,7 +141,7 @@ def usual_instrument(entry: Mapping[str, Any]) -> dict[str, str]:
         return {}
     if meaning := QUANTITIES.get(entry.get("quantity", "")):
         is_radio = meaning.unit in ("dBm", "Hz")
-        return {"instrument": _GENERATOR if meaning.uncertainty_like else ANALYSER if is_radio else _KIT}
+        return {"instrument": _GENERATOR if meaning.uncertainty_like else ANALYSER if is_radio else KIT}
     return {"instrument": {"spectrum": ANALYSER, "dsc": _GENERATOR}.get(entry.get("analysis", ""), RECORDER)}
 
 
@@ -146,6 +152,6 @@ def register_named(user: User, entry: Mapping[str, Any]) -> None:
         *definition.get("instruments", ()),
         *definition.get("chain", ()),
     ):
-        demo_instrument(user, code, *_KNOWN.get(code, ()))
+        demo_instrument(user, code)
     if definition and not Setup.objects.filter(name=entry["setup"]).exists():
         create_setup(user=user, name=entry["setup"], definition=definition)

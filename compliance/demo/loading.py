@@ -12,7 +12,7 @@ from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.services import start_campaign
 from compliance.declarations.services import declare_for
-from compliance.demo.bench import Bench, Demo
+from compliance.demo.bench import Bench, Demo, morning_after
 from compliance.demo.request import add_request
 from compliance.documents.services import order_signing
 from compliance.review.services import approve_campaign, submit_campaign
@@ -69,10 +69,10 @@ def _play(demo: Demo, user: User, client: Client) -> Campaign:
     campaign = start_campaign(user=user, sample=sample, standards=demo.standards, title="Simulated data")
     declare_for(user=user, campaign=campaign, values=demo.declaration)
     with TemporaryDirectory(prefix="labsys-demo-") as folder:
-        demo.play(Bench(user, campaign, Path(folder)))
+        demo.play(Bench(user, campaign, Path(folder), morning_after(received_on)))
     campaign.refresh_from_db()
     if demo.state != CampaignState.TESTING:
-        submit_campaign(user=user, campaign=campaign, comment=_NOTE)
+        submit_campaign(user=user, campaign=campaign)
     judge(campaign)
     return campaign
 

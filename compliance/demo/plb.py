@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC
 from typing import Any
 
 from compliance.demo import environment, programmes
@@ -61,10 +61,10 @@ _TRANSMITTER = burst.Transmitter(carrier_hz=406.076e6 + 120)
 def _test(bench: Bench) -> None:
     tests = environment.new_tests(bench, "en-302-152-1")
     programmes.expose_plb(tests)
-    transmitter = replace(bench, shared={"time": tests.at(0)})
-    tests.wait(24 * 60)
-    end_of_run = replace(bench, shared={"time": programmes.run_down_plb(tests)})
-    last = replace(bench, shared={"time": environment.record_tests(bench, tests).isoformat()})
+    transmitter = bench.after(tests.end)
+    tests.wait(48 * 60)
+    end_of_run = replace(bench, now=programmes.run_down_plb(tests))
+    last = bench.after(environment.record_tests(bench, tests))
     bench.inspect_all()
     last.reading("chamber_temperature", "-30 °C", uncertainty="0.8 °C")
     transmitter.reading("first_burst_delay", "52 s", **ROOM)
@@ -84,7 +84,7 @@ def _transmitter(bench: Bench, end_of_run: Bench) -> None:
             _from_tester(at, _HOT_SERIES, elapsed=elapsed, **climate)
         else:
             bursts = burst.schedule(_TRANSMITTER, slope_per_min=(seed + 1) * 2e-10, residual=6e-10, seed=seed)
-            start = datetime.fromisoformat(at.shared["time"]).replace(tzinfo=UTC)
+            start = at.now.replace(tzinfo=UTC)
             at.series(f"burst-{name}", burst.simulate_series(bursts, narrow, start), **keys)
         at.capture(
             f"band-{name}", burst.simulate(_TRANSMITTER, burst.Capture(noise_db=-60, seed=seed)), **keys

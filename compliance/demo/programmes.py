@@ -1,5 +1,6 @@
 """The environmental tests of the demo's PLB and DSC receiver, conforming and in order."""
 
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -35,14 +36,15 @@ def expose_plb(tests: ExposureSet) -> None:
     _drop_and_water(tests)
 
 
-def run_down_plb(tests: ExposureSet) -> str:
+def run_down_plb(tests: ExposureSet) -> datetime:
     """Clause 8.1. Returns the time half an hour after the 24 h."""
     log = tests.log([ROOM, (70, -30, 45), (630, -30, 45), (15, -20, 45), (26 * 60, -20, 45)], 300)
     on_min = 778
     used = (log.x / 60 - on_min) / _DAY_MIN
     power_dbm = np.where(used < 0, -60, 37.2 - 0.7 * used**2)
     log.channels[1:] = [Channel("Peak power", "dBm", power_dbm.round(2))]
-    at_end, aged = tests.at(on_min + _DAY_MIN + 30), {"ageing_time": "3 h", "ageing_substantiated": True}
+    at_end = tests.end + timedelta(minutes=on_min + _DAY_MIN + 30)
+    aged = {"ageing_time": "3 h", "ageing_substantiated": True}
     tests.logged("8.1", "battery", log, switch_on=tests.at(on_min), parameters=aged)
     return at_end
 
