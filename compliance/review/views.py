@@ -8,12 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from compliance.campaigns.models import Campaign, CampaignState
-from compliance.campaigns.next_step import clause_url
 from compliance.campaigns.pages import campaign_for
 from compliance.documents.models import Signing
 from compliance.documents.services import sign_campaign
-from compliance.engine import Verdict
 from compliance.review import services
+from compliance.review.findings import findings_of
 from compliance.review.forms import DecisionForm, ReopenForm, SignForm, SubmitForm
 from compliance.review.models import ReviewStep
 from compliance.review.standing import Standing
@@ -62,8 +61,9 @@ def review_page(request: HttpRequest, pk: int) -> HttpResponse:
         "signing": signing if signing and signing.approval == standing.approval else None,
         "changes": [(name, standing.changes_since(step)) for name, step in standing.baselines()],
         "documents": campaign.documents.in_full(),
+        "draft": campaign.drafts.first(),
         "steps": campaign.review_steps.select_related("made_by"),
-        **_findings(standing),
+        **findings_of(standing),
     }
     return render(request, "compliance/review/review.html", context)
 
@@ -101,28 +101,4 @@ def _may(user: User, standing: Standing, signing: Signing | None) -> dict[str, b
         "decision": campaign.state == CampaignState.SUBMITTED and "review.decide" in actions,
         "sign": is_signable and "document.sign" in actions,
         "reopen": campaign.is_frozen and not is_busy and "review.reopen" in actions,
-    }
-
-
-def _findings(standing: Standing) -> dict[str, Any]:
-    campaign, judgement = standing.campaign, standing.judgement
-    clauses, records = judgement.evaluation.clauses, judgement.records
-    rows = [(check, clause_url(campaign, clause, check)) for clause in clauses for check in clause.checks]
-    replaced = [row for row in records.values() if hasattr(row, "supersession") or hasattr(row, "successor")]
-    return {
-        "failed": [row for row in rows if row[0].verdict == Verdict.FAIL],
-        "invalid": [row for row in rows if row[0].verdict == Verdict.INVALID],
-        "marginal": sorted(
-            (row for row in rows if row[0].result.marginal), key=lambda row: row[0].result.headroom or 0
-        ),
-        "waived": [row for row in rows if row[0].verdict == Verdict.WAIVED],
-        "untested": [
-            (clause, clause_url(campaign, clause))
-            for clause in clauses
-            if any(check.verdict == Verdict.INCOMPLETE for check in clause.checks)
-        ],
-        "replaced": [(row, getattr(row, "supersession", None) or row.successor) for row in replaced],  # type: ignore[union-attr]
-        "unused": [
-            (records[name], why) for name, why in judgement.evaluation.unused.items() if name in records
-        ],
     }
