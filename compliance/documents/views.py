@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
@@ -13,11 +11,8 @@ from compliance.campaigns.pages import campaign_for
 from compliance.documents.exports import issued_results, present_results
 from compliance.documents.models import Document, Status
 from compliance.documents.services import withdraw_document
-from compliance.engine import Verdict
-from compliance.review.snapshots import Snapshot
+from compliance.documents.tracing import issued_clauses
 from compliance.review.standing import Standing
-from equipment.instruments.history import key_of
-from equipment.instruments.models import Instrument
 from labsys.accounts.permissions import can
 from labsys.files.store import download
 from labsys.web.forms import input_errors, posted
@@ -58,7 +53,7 @@ def document_page(request: HttpRequest, pk: int) -> HttpResponse:
         "document": document,
         "approval": approval,
         "facts": snapshot["facts"],
-        "results": _results(snapshot, _traces(standing, snapshot) if standing else {}),
+        "clauses": issued_clauses(snapshot, standing),
         "doubts": standing.doubts_about(approval) if standing and document.status == Status.VALID else [],
         "others": document.campaign.documents.in_full().exclude(pk=pk),
         "form": form,
@@ -95,33 +90,3 @@ def pdf_of(document: Document) -> HttpResponseBase:
 
 def _visible(request: HttpRequest, pk: int) -> Document:
     return get_object_or_404(Document.objects.visible_to(request.user).in_full(), pk=pk)
-
-
-def _traces(standing: Standing, snapshot: Snapshot) -> dict[str, tuple[Any, list[Instrument]]]:
-    """Each record that the document rests on, with its registered instruments."""
-    records = standing.judgement.records
-    keys = {name: list(map(key_of, used)) for name, used in snapshot["instruments"].items()}
-    named = Instrument.objects.filter(key__in={key for own in keys.values() for key in own})
-    found = {row.key: row for row in named}
-    return {
-        name: (records[name], [found[key] for key in own if key in found])
-        for name, own in keys.items()
-        if name in records
-    }
-
-
-def _results(snapshot: Snapshot, traces: dict[str, tuple[Any, list[Instrument]]]) -> list[dict[str, Any]]:
-    """The checks that apply. The first of each standard has that standard's name."""
-    names, rows = dict(snapshot["standards"]), []
-    for check in snapshot["results"]["checks"]:
-        if check["verdict"] != Verdict.NOT_APPLICABLE:
-            own = [traces[name] for name in check["evidence"] if name in traces]
-            rows.append(
-                {
-                    "standard": names.pop(check["standard"], ""),
-                    "check": check,
-                    "records": [row for row, _ in own],
-                    "instruments": list(dict.fromkeys(each for _, used in own for each in used)),
-                }
-            )
-    return rows
