@@ -9,7 +9,12 @@ from django.db.models import Q, QuerySet
 
 from compliance.campaigns.models import Campaign
 from compliance.documents.models import Document
-from equipment.instruments.models import Instrument
+from compliance.exposures.models import Exposure
+from compliance.inspections.models import Inspection
+from compliance.portal.models import ClientRequest
+from compliance.runs.models import Run
+from compliance.waivers.models import Waiver
+from equipment.instruments.models import Calibration, Instrument
 from equipment.models import Declaration, Product, Sample
 from labsys.accounts.models import Client, User
 from labsys.web.views import matching
@@ -38,7 +43,6 @@ def find(user: User, text: str) -> list[Hit]:
     campaigns = Campaign.objects.visible_to(user).select_related("sample__product__client")
     documents = Document.objects.visible_to(user).in_full()
     products = Product.objects.visible_to(user).select_related("client")
-    measurements = Measurement.objects.visible_to(user).select_related("sample__product")
     instruments = Instrument.objects.visible_to(user)
     by_sample = matching(text, "serial") | _numbered(text, "S") | _with_hex_id(user, text)
     return [
@@ -50,7 +54,7 @@ def find(user: User, text: str) -> list[Hit]:
         ),
         *_hits(
             "document",
-            documents.filter(matching(re.sub(r",? issue \d+$", "", text), "number")),
+            documents.filter(matching(re.sub(r",? issue \d+$", "", text), "number") | _hashed(text, "pdf")),
             lambda row: f"{row.campaign.sample} · {row.status}",
         ),
         *_hits("product", products.filter(matching(text, "model", "manufacturer")), lambda row: row.client),
@@ -60,8 +64,40 @@ def find(user: User, text: str) -> list[Hit]:
             instruments.filter(matching(text, "code", "name", "model", "serial")),
             lambda row: row.description,
         ),
-        *_hits("measurement", measurements.filter(_numbered(text, "M")), lambda row: row.sample),
+        *_hits(
+            "calibration",
+            Calibration.objects.visible_to(user).filter(number__iexact=text).select_related("instrument"),
+            lambda row: row.number,
+        ),
+        *_evidence("measurement", Measurement, "M", user, text),
+        *_evidence("exposure", Exposure, "E", user, text),
+        *_evidence("inspection", Inspection, "I", user, text),
+        *_evidence("waiver", Waiver, "W", user, text),
+        *_hits("run", Run.objects.visible_to(user).filter(_numbered(text, "R")), lambda row: ""),
+        *_hits(
+            "request",
+            ClientRequest.objects.visible_to(user).filter(
+                _numbered(text, "RQ") | Q(order_number__iexact=text)
+            ),
+            lambda row: row.client,
+        ),
     ]
+
+
+def _evidence(kind: str, model: Any, letter: str, user: User, text: str) -> Iterator[Hit]:
+    """By what a report prints of a record: its reference, or the name or hash of one of its files."""
+    wanted, files = _numbered(text, letter), model.files.field
+    if by_file := _hashed(text, "stored") if "." not in text else Q(name__iexact=text):
+        wanted |= Q(pk__in=files.model.objects.filter(by_file).values(files.name))
+    rows = model.objects.visible_to(user).filter(wanted)
+    return _hits(kind, rows, lambda row: getattr(row, "campaign", row).sample)
+
+
+def _hashed(text: str, field: str) -> Q:
+    """Empty unless the text can be the start of a SHA-256. A range uses the index, as LIKE would not."""
+    if not re.fullmatch("[0-9a-f]{16,64}", digits := "".join(text.lower().split())):
+        return Q()
+    return Q((f"{field}__sha256__range", (digits.ljust(64, "0"), digits.ljust(64, "f"))))
 
 
 def _hits(kind: str, rows: QuerySet[Any], detail: Callable[[Any], object]) -> Iterator[Hit]:

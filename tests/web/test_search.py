@@ -1,7 +1,13 @@
+import hashlib
+from datetime import date
+
 import pytest
+from django.core.files.base import ContentFile
 
 from compliance.campaigns.services import start_campaign
 from compliance.declarations.services import declare_for
+from compliance.exposures.services import record_exposure
+from equipment.instruments.services import add_calibration, register_instrument
 from measurements.records.services import record_measurement
 
 DECLARED, MEASURED = "9C7C0123456789A", "9C7C0FEDCBA9876"
@@ -44,3 +50,22 @@ def test_a_list_is_searched_through_its_related_tables(found, engineer, rival_us
 
     assert counts(engineer, ["", "4711", "0001", "hb-100 client", "hb-100 nobody"]) == [1, 1, 1, 1, 0]
     assert counts(rival_user, ["", "hb-100"]) == [0, 0]
+
+
+def test_what_a_report_prints_leads_to_its_record(found, engineer, acme_user, sample):
+    content = b"Frequency (Hz),Level (dBm)\n1000000,-50\n2000000,-40\n"
+    record_measurement(user=engineer, sample=sample, entry={}, files=[ContentFile(content, "Scan 7.csv")])
+    exposure = record_exposure(user=engineer, sample=sample, entry={"clause": "6.4"})
+    cable = register_instrument(user=engineer, code="CB-1", kind="cable")
+    days = {"calibrated_on": date(2026, 1, 1), "due_on": date(2027, 1, 1)}
+    add_calibration(user=engineer, instrument=cable, number="K-88/26", **days)
+    digest = hashlib.sha256(content).hexdigest()
+    for text, kind in {
+        "scan 7.csv": "measurement",
+        digest: "measurement",
+        f"{digest[:10]} {digest[10:16].upper()}": "measurement",
+        exposure.reference: "exposure",
+        "k-88/26": "calibration",
+    }.items():
+        assert (found(engineer, text), found(acme_user, text)) == ([kind], []), text
+    assert found(engineer, "f" * 16) == []
