@@ -1,3 +1,4 @@
+from datetime import UTC, datetime
 from io import StringIO
 
 import pytest
@@ -5,6 +6,7 @@ from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 
 from equipment.services import create_client, update_sample
+from labsys.accounts.services import update_lab
 from labsys.audit.models import AuditEntry
 from labsys.audit.trail import check_chain
 from labsys.errors import InputError
@@ -88,3 +90,25 @@ def test_staff_read_the_trail_and_clients_do_not(sample, assessor, acme_user, pa
     assert pages_as(acme_user).get("/audit/").status_code == 403
     assert api_as(acme_user).get("/api/v1/audit/").data["count"] == 0
     assert "Sample received" not in pages_as(acme_user).get(sample.get_absolute_url()).text
+
+
+def test_the_trail_is_read_by_whole_days_on_the_labs_clock(
+    administrator, assessor, pages_as, api_as, monkeypatch
+):
+    update_lab(user=administrator, time_zone="Pacific/Auckland")
+    for hour, name in ((10, "Late on the 3rd"), (11, "Early on the 4th")):  # March has UTC+13 there.
+        with monkeypatch.context() as patch:
+            patch.setattr("django.utils.timezone.now", lambda h=hour: datetime(2020, 3, 3, h, 30, tzinfo=UTC))
+            create_client(user=administrator, name=name)
+
+    def names(**period):
+        return [entry.target_name for entry in pages_as(assessor).get("/audit/", period).context["page"]]
+
+    assert names(until="2020-03-03") == ["Late on the 3rd"]
+    assert names(since="2020-03-04", until="2020-03-04") == ["Early on the 4th"]
+    assert names(since="03/04/2020") == names(since="0001-01-01") == []
+    assert "year-month-day" in pages_as(assessor).get("/audit/", {"since": "03/04/2020"}).text
+    found = api_as(assessor).get("/api/v1/audit/", {"until": "2020-03-03T11:00Z"}).data["results"]
+    assert [entry["target_name"] for entry in found] == ["Late on the 3rd"]
+    for odd in ("03/04/2020", "0001-01-01T00:00+14:00", "9999-12-31T23:59-14:00"):
+        assert api_as(assessor).get("/api/v1/audit/", {"until": odd}).status_code == 400
