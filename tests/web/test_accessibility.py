@@ -1,5 +1,6 @@
-"""One page of every kind in the demo, found by following links as each role."""
+"""One page of every kind: in the demo by following links as each role, and then by the table of routes."""
 
+import json
 from collections import deque
 from urllib.parse import urldefrag, urlsplit
 
@@ -7,6 +8,9 @@ import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 from django.urls import resolve
 from playwright.sync_api import Error
+
+from tests.live import Server
+from tests.routes.test_every_route import table
 
 pytestmark = pytest.mark.slow
 
@@ -30,6 +34,34 @@ FURTHER = {
 SERIOUS_FINDINGS = """axe.run({preload: false, resultTypes: ["violations"]}).then(({violations}) => violations
   .filter((found) => ["serious", "critical"].includes(found.impact))
   .flatMap((found) => found.nodes.slice(0, 3).map((node) => `${found.id}: ${node.html.slice(0, 160)}`)))"""
+
+
+# The pages that show what the demo has none of.
+NOT_IN_THE_DEMO = (
+    "{run}",
+    "{upload}",
+    "{waiver}",
+    "{webhook}",
+    "{station}",
+    "{pack_import}",
+    "/sign-in/",
+    "/settle/",
+)
+BUILD_THE_WORLD = """
+import json
+from compliance.documents import issuing
+from equipment.services import create_client
+from labsys.accounts.services import create_user
+from tests.issuing.lab import blank_pdf
+from tests.routes.world import build
+issuing.render_report = issuing.render_certificate = blank_pdf
+def add(name, **terms):
+    return create_user(user=None, username=name, password=f"password of {name}", **terms)
+people = {role: add(role, lab_roles=[role]) for role in ("engineer", "reviewer", "signatory")}
+people["administrator"] = first = User.objects.get(username="administrator")
+people |= {name: add(name, client=create_client(user=first, name=name)) for name in ("owner", "other")}
+print(json.dumps(build(people)[0]))
+"""
 
 
 def walk(page, url, role, seen):
@@ -93,3 +125,24 @@ def test_so_are_a_clause_and_a_measurement_with_plots(demo_server, page):
         page.get_by_role("link", name=link).first.click()
         page.locator(".plot .main-svg").first.wait_for()
         assert faults_of(page) == []
+
+
+def test_so_are_the_pages_that_the_demo_lacks(page, tmp_path):
+    lines = [line.partition(" ")[0] for line, readers, _ in table() if "administrator" in readers]
+    paths = [each for each in lines if "/api/" not in each and any(map(each.__contains__, NOT_IN_THE_DEMO))]
+    faults = []
+    with Server(tmp_path) as server:
+        done = server.run("shell", "-c", BUILD_THE_WORLD)
+        assert done.returncode == 0, done.stderr
+        ids = json.loads(done.stdout.splitlines()[-1])
+        server.sign_in(page)
+        page.set_viewport_size(TABLET)
+        for path in (
+            each.format(**ids) for each in paths if "/files/" not in each and "/archive/" not in each
+        ):
+            assert page.goto(server.url + path).ok, path
+            faults += [f"{path}: {fault}" for fault in faults_of(page)]
+        page.goto(f"{server.url}/account/security/")
+        faults += faults_of(page)
+    assert not faults, "\n".join(faults)
+    assert len(paths) >= 12
