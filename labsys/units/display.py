@@ -1,7 +1,7 @@
 """Numbers for people, with enough digits never to contradict a verdict."""
 
 from collections.abc import Iterable
-from decimal import Context, Decimal
+from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 
 from labsys.units.quantity import Quantity, compare, exact
@@ -12,18 +12,33 @@ _LADDERS = (
 )
 
 
-def show_number(number: Fraction, *, digits: int = 4, apart_from: Iterable[Fraction] = ()) -> str:
-    """`digits` significant digits, and more until the text lies on the number's side of each bound."""
-    bounds = list(apart_from)
-    whole_digits = len(str(abs(int(number))))
-    for precision in range(max(digits, whole_digits), max(digits, whole_digits) + 42):
-        context = Context(prec=precision)
-        rounded = context.divide(Decimal(number.numerator), Decimal(number.denominator))
-        if all(compare(Fraction(rounded), bound) == compare(number, bound) for bound in bounds):
-            break
+def show_number(
+    number: Fraction,
+    *,
+    digits: int = 4,
+    apart_from: Iterable[Fraction] = (),
+    uncertainty: Fraction | None = None,
+) -> str:
+    """`digits` significant digits, and more until the text lies on the number's side of each bound.
+
+    With an `uncertainty` it stops at that one's second digit, as in JCGM 100, 7.2.6.
+    """
     if compare(number, Fraction(0)) == 0:
         return "0"
-    return format(rounded.normalize(context), "e" if abs(rounded) < Decimal("1e-6") else "f")
+    bounds = list(apart_from)
+    own = min(0, _first_place(number) - digits + 1)
+    coarsest = max(own, min(0, _first_place(uncertainty) - 1)) if uncertainty else own
+    for place in range(coarsest, own - 42, -1):
+        steps = round(number * 10**-place)
+        if all(compare(Fraction(steps, 10**-place), bound) == compare(number, bound) for bound in bounds):
+            break
+    rounded = Decimal(f"{steps}e{place}").normalize(Context(prec=len(str(steps))))
+    return format(rounded, "e" if 0 < abs(rounded) < Decimal("1e-6") else "f")
+
+
+def _first_place(number: Fraction) -> int:
+    """The power of ten of its first digit."""
+    return Context(rounding=ROUND_DOWN).divide(number.numerator, number.denominator).adjusted()
 
 
 def show(quantity: Quantity, *, digits: int = 4) -> str:
