@@ -1,6 +1,6 @@
 """What a reviewer must look at, sorted out of a campaign's results."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from compliance.campaigns.next_step import clause_url
@@ -36,25 +36,22 @@ def findings_of(standing: Standing) -> dict[str, Any]:
     ]
     passes = [row for row in rows if row.check.verdict == Verdict.PASS]
     by_margin = sorted(passes, key=lambda row: row.check.result.headroom or 0)
-    changes = (
-        (row, getattr(row, "supersession", None) or getattr(row, "successor", None))
-        for row in records.values()
-    )
+    room = [row for row in by_margin if _has_a_margin(row.check) and not row.check.result.marginal]
     return {
         "passed": passes,
         "failed": [row for row in rows if row.check.verdict == Verdict.FAIL],
         "invalid": [row for row in rows if row.check.verdict == Verdict.INVALID],
         "marginal": [row for row in by_margin if row.check.result.marginal],
-        "closest": [row for row in by_margin if _has_a_margin(row.check) and not row.check.result.marginal][
-            :_CLOSEST
-        ],
+        "closest": _first_of_each(room, lambda row: (row.place.clause, row.check.title))[:_CLOSEST],
         "noted": [
             (note, _one_a_clause(row for row in passes if note in row.check.result.notes))
             for note in unique(note for row in passes for note in row.check.result.notes)
         ],
         "waived": [row for row in rows if row.check.verdict == Verdict.WAIVED],
         "untested": _one_a_clause(row for row in rows if row.check.verdict == Verdict.INCOMPLETE),
-        "replaced": [(row, change) for row, change in changes if change],
+        "replaced": [
+            row for row in records.values() if hasattr(row, "supersession") or hasattr(row, "successor")
+        ],
         "unused": [
             (records[name], why) for name, why in judgement.evaluation.unused.items() if name in records
         ],
@@ -72,7 +69,11 @@ def _has_a_margin(check: Check) -> bool:
 
 
 def _one_a_clause(rows: Iterable[Finding]) -> list[Place]:
-    first: dict[ClauseResult, Place] = {}
+    return [row.place for row in _first_of_each(rows, lambda row: row.place.clause)]
+
+
+def _first_of_each(rows: Iterable[Finding], kind: Callable[[Finding], object]) -> list[Finding]:
+    first: dict[object, Finding] = {}
     for row in rows:
-        first.setdefault(row.place.clause, row.place)
+        first.setdefault(kind(row), row)
     return list(first.values())

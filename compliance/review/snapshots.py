@@ -96,7 +96,8 @@ def _lines(snapshot: Snapshot) -> dict[object, tuple[str, str]]:
     }
     lines |= {name: (name, text) for name, text in snapshot["facts"]}
     for check in snapshot["results"]["checks"]:
-        name = ", ".join(filter(None, (f"{check['clause']} {check['title']}", check["point_text"])))
+        standard = snapshot["standards"][check["standard"]] if len(snapshot["standards"]) > 1 else ""
+        name = ", ".join(filter(None, (standard, f"{check['clause']} {check['title']}", check["point_text"])))
         terms = [
             check["uncertainty"] and f"U {check['uncertainty']}",
             check["limit"] and f"limit {check['limit']}",

@@ -1,7 +1,13 @@
 """What the reviewer is shown first, and the assessor's way from a certificate to its evidence."""
 
+import re
+
+from django.utils.html import strip_tags
+
 from compliance.documents.tracing import issued_clauses
-from tests.issuing.lab import BAD, MARGINAL
+from compliance.templatetags.review import unlike
+from measurements.records.services import correct_measurement, withdraw_measurement
+from tests.issuing.lab import BAD, GOOD, MARGINAL, reading
 
 
 def _shown(pages, campaign, name):
@@ -50,3 +56,20 @@ def test_a_result_is_listed_under_the_nearest_clause_above_it_or_else_alone():
     assert [(each.number, each.results[0].check["clause"]) for each in listed] == [
         *zip(("7", "7.1", "7.10", "9"), numbers, strict=True)
     ]
+
+
+def test_the_reviewer_sees_what_was_set_aside_and_which_words_changed(lab, campaign, sample, pages_as):
+    first, failure = sample.measurements.get(), lab.measure(sample, BAD)
+    lab.submit(campaign)
+    withdraw_measurement(user=lab.engineer, measurement=failure, reason="Wrong <unit>")
+    new = correct_measurement(
+        user=lab.engineer, measurement=first, entry=reading(MARGINAL), reason="Mistyped"
+    )
+    lab.inspect(campaign, reason="Looked again")
+    html = pages_as(lab.reviewer).get(f"/campaigns/{campaign.pk}/review/").text
+    text = " ".join(strip_tags(html).split())
+    assert f"{BAD} Withdrawn engineer: Wrong &lt;unit&gt;" in text
+    assert f"{GOOD} Corrected by {new.reference}: {MARGINAL} engineer: Mistyped" in text
+    assert re.search(r"conforms Corrected by I\d+ engineer: Looked again", text)
+    assert "<mark>Fail</mark>, <mark>20 ppm</mark>, U " in html
+    assert unlike("<b>, same", "same") == "<mark>&lt;b&gt;</mark>, same"
