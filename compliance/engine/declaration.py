@@ -7,7 +7,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from compliance.engine.evaluation import Result
 from compliance.engine.terms import Condition, Variants, When, as_word
+from compliance.engine.verdict import Verdict
 from labsys.errors import InputError, located
 from labsys.units import Quantity
 from labsys.validation import Strict, as_choice, as_quantity, listed, one_of
@@ -97,6 +99,10 @@ class Undeclared(Exception):
 
     def __init__(self, question: Question) -> None:
         super().__init__(f"The declaration is missing: {question.label} ({question.key}).")
+
+    @property
+    def result(self) -> Result:
+        return Result(Verdict.INCOMPLETE, str(self), undeclared=True)
 
 
 class Answers:

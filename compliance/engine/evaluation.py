@@ -47,6 +47,8 @@ class Result:
     notes: tuple[str, ...] = ()
     evidence: tuple[str, ...] = ()
     details: tuple[Detail, ...] = ()
+    # It waits for an answer in the declaration, and not for evidence.
+    undeclared: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,6 @@
-"""Test points and their offsets, in words."""
+"""Checks, test points and their offsets, in words and as keys."""
+
+import re
 
 from compliance.engine.points import Point
 from compliance.engine.scope import Scope
@@ -25,6 +27,16 @@ def name_point(scope: Scope, point: Point) -> tuple[dict[str, str], str]:
         keys["mode"] = point.mode
         words.append(f"{point.mode} mode")
     return keys | point.keys, ", ".join(filter(None, [*words, point.label]))
+
+
+def check_key(scope: Scope, *parts: str) -> str:
+    """Stored results and evidence packs name a check by this, so its form must never change."""
+    return re.sub(r"[^\w.-]+", "_", " ".join([scope.definition.id, *parts]).strip(), flags=re.ASCII)
+
+
+def in_a_sentence(label: str) -> str:
+    """Without its capital, unless it begins with an abbreviation such as CW."""
+    return label if label[1:2].isupper() else label[:1].lower() + label[1:]
 
 
 def signed(amount: Quantity) -> str:

@@ -1,12 +1,13 @@
 """A test point: one combination of temperature, supply, channel and mode at which a check is made."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from compliance.engine.conditions import Channel
 
 # Where a standard has extreme supplies: the supply that each condition needs, and the one that it may have.
-REQUIRED_SUPPLY = {"normal": "normal", "cold": "low", "hot": "high"}
+_REQUIRED_SUPPLY = {"normal": "normal", "cold": "low", "hot": "high"}
 OTHER_SUPPLY = {"cold": "high", "hot": "low"}
 
 
@@ -26,3 +27,13 @@ class Point:
     detuning_hz: Fraction = Fraction(0)
     keys: dict[str, str] = field(default_factory=dict)
     label: str = ""
+
+
+def in_conditions(start: Point, conditions: Iterable[str], *, supplied: bool) -> Iterator[Point]:
+    """Where the lab sets the supply, an extreme has a required point and an optional one."""
+    for condition in conditions:
+        supply = _REQUIRED_SUPPLY.get(condition) if supplied else None
+        point = replace(start, condition=condition, supply=supply, optional=False)
+        yield point
+        if supply and condition in OTHER_SUPPLY:
+            yield replace(point, supply=OTHER_SUPPLY[condition], optional=True)

@@ -1,67 +1,33 @@
-"""What all kinds of check share: applicability, test points, the method, and the worst valid result."""
+"""How any kind of check is made: at each test point that applies, the worst valid result decides."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import model_validator
 
+from compliance.engine.check_keys import CheckKeys
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
-from compliance.engine.limits import Bounds, Observed, judge, ranked, sentence, withheld
-from compliance.engine.method import Requirement
-from compliance.engine.naming import name_point
-from compliance.engine.points import OTHER_SUPPLY, REQUIRED_SUPPLY, Point
+from compliance.engine.limits import Bounds, Observed, judge, ranked, withheld
+from compliance.engine.naming import check_key, in_a_sentence, name_point
+from compliance.engine.points import Point, in_conditions
 from compliance.engine.scope import Scope
-from compliance.engine.terms import Condition, Limit, When
+from compliance.engine.validity import examine, prescribed
 from compliance.engine.verdict import Verdict
 from labsys.errors import InputError
 from labsys.figures import Figure
 from labsys.units import Quantity
-from labsys.validation import ClauseNumber, Strict, Words, listed, one_of
-from measurements.evidence import QUANTITIES, Measurement
-from measurements.evidence.entry import CHOICES, TRACE
-from measurements.evidence.quantities import base_name
-
-_Conditions = Annotated[
-    tuple[Annotated[str, one_of(*CHOICES["condition"], "any")], ...], BeforeValidator(listed)
-]
+from measurements.evidence import Measurement
+from measurements.evidence.entry import TRACE
 
 
-class Rule(Strict):
-    """One `[[clause.check]]` of a definition. `clause` is the subclause that states the limit.
-
-    `conditions` are required, and those in `also` are judged when measured. With `own_battery` the supply
-    plays no part. Evidence for a `pinned` check must name the clause. `analyses` can give it from a file.
-    A limit `of_method` binds the lab and not the sample, so a value that misses it is invalid.
-    With `any_carrier`, evidence from the sample's other transmitters counts too.
-    A check that is made `when_measured` is required at none of its points.
-    The voltage that a check finds is that of the supply that it `sets`, in place of a declared one.
-    """
+class Rule(CheckKeys):
+    """One `[[clause.check]]` of a definition. Each kind of check is a subclass."""
 
     # For the standards library: how this kind of check is made.
     how: ClassVar[str] = ""
     has_points: ClassVar[bool] = True
-
-    kind: str
-    quantity: str
-    clause: ClauseNumber | None = None
-    title: str = ""
-    when: When = Condition()
-    limit: Limit = Limit()
-    conditions: _Conditions = Field(default=("normal",), min_length=1)
-    also: _Conditions = ()
-    own_battery: bool = False
-    channels: str | None = None
-    mode: Annotated[str, one_of(*CHOICES["mode"])] = "transmitting"
-    method: tuple[Requirement, ...] = ()
-    pinned: bool = False
-    of_method: bool = False
-    any_carrier: bool = False
-    when_measured: bool = False
-    analyses: Words = ()
-    sets: Annotated[str | None, one_of(*CHOICES["supply"])] = None
 
     @model_validator(mode="after")
     def _limit_suits(self) -> Self:
@@ -70,11 +36,6 @@ class Rule(Strict):
             cause = "only a voltage on the sample's own battery can set a supply"
             raise InputError(cause, place="sets", remedy="Check quantity and own_battery")
         return self
-
-    @property
-    def label(self) -> str:
-        meaning = QUANTITIES.get(self.quantity)
-        return self.title or (meaning.label if meaning else self.quantity.replace("_", " ").capitalize())
 
     def limit_text(self) -> str:
         """The limit for every declaration, as the standards library shows it."""
@@ -108,10 +69,11 @@ class Rule(Strict):
         return self.against_limit(scope, measurement, self.quantity)
 
     def against_limit(self, scope: Scope, measurement: Measurement, quantity: str) -> list[Result] | None:
-        amounts = [v.amount for name, v in measurement.values.items() if base_name(name) == quantity]
+        amounts = [value.amount for value in measurement.with_extremes(quantity).values()]
         if not amounts or (not self.any_carrier and scope.is_of_another_transmitter(measurement)):
             return None
-        return [judge(Observed(amount), Bounds.of(self.limit, scope.answers)) for amount in amounts]
+        bounds = self.bounds(scope, Point("any"))
+        return [judge(Observed(amount), bounds) for amount in amounts]
 
     def figures(self, scope: Scope, point: Point) -> tuple[Figure, ...]:
         return ()
@@ -121,8 +83,11 @@ class Rule(Strict):
         return ()
 
     def to_do(self, point_text: str) -> str:
-        label = self.label if self.label[1:2].isupper() else self.label[:1].lower() + self.label[1:]
-        return f"Measure: {label}{f' ({point_text})' if point_text else ''}."
+        return f"Measure: {in_a_sentence(self.label)}{f' ({point_text})' if point_text else ''}."
+
+    def settings(self, scope: Scope, point: Point) -> dict[str, str]:
+        """What the method prescribes, for the reading form and for a station."""
+        return (scope.pin if self.pinned else {}) | prescribed(scope, point, self.method)
 
     # What all kinds do
 
@@ -138,7 +103,7 @@ class Rule(Strict):
                     continue
                 result = Result(Verdict.NOT_APPLICABLE, reason)
             except Undeclared as missing:
-                result = Result(Verdict.INCOMPLETE, str(missing))
+                result = missing.result
             except InputError as error:
                 result = _unworkable(error)
             unlisted = result.verdict is Verdict.NOT_APPLICABLE and start.channel and start.channel.additional
@@ -156,7 +121,7 @@ class Rule(Strict):
             try:
                 results, figures = self.results(scope, point), self.figures(scope, point)
             except Undeclared as missing:
-                results, figures = [Result(Verdict.INCOMPLETE, str(missing))], ()
+                results, figures = [missing.result], ()
             except InputError as error:
                 if point.optional:
                     raise
@@ -166,46 +131,22 @@ class Rule(Strict):
 
     def points(self, scope: Scope, start: Point) -> Iterator[Point]:
         supplied = scope.definition.conditions.extreme_supplies and not self.own_battery
-        for condition in (*self.conditions, *self.also):
-            supply = REQUIRED_SUPPLY.get(condition) if supplied else None
-            optional = self.when_measured or condition in self.also
-            point = replace(start, condition=condition, supply=supply, optional=optional)
-            yield point
-            if supply and condition in OTHER_SUPPLY:
-                yield replace(point, supply=OTHER_SUPPLY[condition], optional=True)
+        for point in in_conditions(start, (*self.conditions, *self.also), supplied=supplied):
+            yield (
+                replace(point, optional=True) if self.when_measured or point.condition in self.also else point
+            )
 
     def evidence(self, scope: Scope, point: Point, quantity: str) -> list[Measurement]:
-        selecting = [rule for rule in self.method if rule.otherwise == "skip"]
         return [
             measurement
             for measurement in scope.at(point, scope.offered(quantity, pinned=self.pinned))
-            if not any(rule.missed_by(measurement, scope.answers) for rule in selecting)
+            if not any(one.missed_by(measurement, scope.answers) for one in self.selecting)
         ]
 
     def observed(
         self, scope: Scope, point: Point, measurement: Measurement, name: str, scale: Quantity | None = None
     ) -> Observed:
-        """One of a measurement's values, or its trace, with every way in which it misses the method."""
-        conditions, answers, entry = scope.definition.conditions, scope.answers, measurement.entry
-        value = measurement.values.get(name)
-        amount = value.amount if value else None
-        uncertainty = value.uncertainty if value else entry.uncertainty_of(TRACE)
-        faults, notes = list(measurement.faults), []
-        if scope.timeline:
-            faults += scope.timeline.faults(scope.clause, measurement)
-        if point.condition != "any":
-            faults += conditions.climate_faults(entry, point.condition, answers)
-        if point.supply:
-            faults += conditions.supply_faults(
-                entry, point.supply, answers, scope.battery_voltage(point.supply)
-            )
-        if not isinstance(amount, str) and (cap := scope.cap(name)):
-            faults += cap.faults(uncertainty, scale or amount or cap.max)
-        for rule in self.method:
-            if rule.otherwise != "skip" and (missed := rule.missed_by(measurement, answers)):
-                faults += [missed] if rule.otherwise == "invalid" else []
-                notes += [sentence([missed])] if rule.otherwise == "warn" else []
-        return Observed(amount, uncertainty, (measurement.id,), tuple(faults), tuple(notes))
+        return examine(scope, point, measurement, name, self.method, scale)
 
     def readings(self, scope: Scope, point: Point, name: str) -> list[Observed]:
         found = self.evidence(scope, point, name)
@@ -226,7 +167,7 @@ class Rule(Strict):
         if not result.limit_text:
             result = replace(result, limit_text=self._limit_at(scope, point))
         asks = self.asks(point)
-        further = tuple(rule.key for rule in self.method)
+        further = tuple(requirement.key for requirement in self.method)
         cap = next(
             filter(None, map(scope.cap, [*asks, *([TRACE] if "spectrum" in self.analyses else [])])), None
         )
@@ -240,11 +181,8 @@ class Rule(Strict):
             "steps": self.series(),
             "cap_text": str(cap or ""),
         } | fields
-        identity = " ".join(
-            [scope.definition.id, fields["clause"], fields["quantity"], *keys.values(), point.label]
-        )
         return Check(
-            key=re.sub(r"[^\w.-]+", "_", identity.strip(), flags=re.ASCII),
+            key=check_key(scope, fields["clause"], fields["quantity"], *keys.values(), point.label),
             standard=scope.definition.id,
             result=result,
             results=judged,
@@ -259,25 +197,6 @@ class Rule(Strict):
             return str(self.bounds(scope, point)) or self.limit_text()
         except Undeclared:
             return self.limit_text()
-
-    def settings(self, scope: Scope, point: Point) -> dict[str, str]:
-        """What the method prescribes, for the reading form and for a station."""
-        settings = {"standard": scope.definition.id, "clause": scope.clause.number} if self.pinned else {}
-        conditions = scope.definition.conditions
-        if point.supply:
-            declared = scope.answers.if_known(conditions.voltage.get(point.supply))
-            if voltage := scope.battery_voltage(point.supply) or declared:
-                settings["voltage"] = str(voltage)
-        try:
-            if point.condition in OTHER_SUPPLY:
-                settings["temperature"] = str(conditions.extreme(point.condition, scope.answers))
-            for rule in self.method:
-                bounds = Bounds.of(rule, scope.answers)
-                if first := bounds.low or next(iter(bounds.words), None):
-                    settings[rule.key] = str(first)
-        except Undeclared:
-            pass
-        return settings
 
 
 class OnPaper(Rule):

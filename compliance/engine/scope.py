@@ -62,6 +62,11 @@ class Scope:
     def guard_factor(self) -> Fraction:
         return self.bench.campaign.decision_rule.guard_factor
 
+    @property
+    def pin(self) -> dict[str, str]:
+        """The entry keys that tie a measurement to this clause."""
+        return {"standard": self.definition.id, "clause": self.clause.number}
+
     def offered(self, quantity: str, *, pinned: bool = False) -> list[Measurement]:
         """The measurements of a quantity that may serve this clause; if `pinned`, only those that name it."""
         found = []

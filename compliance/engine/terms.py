@@ -8,7 +8,9 @@ from pydantic import PlainValidator, model_validator
 
 from labsys.errors import InputError, located
 from labsys.units import Quantity
-from labsys.validation import Amount, Strict, Words, listed, validate
+from labsys.validation import Amount, Strict, Words, like, listed, validate
+
+Hertz = Annotated[Quantity, like("Hz")]
 
 
 def as_word(answer: object) -> str:

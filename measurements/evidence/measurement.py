@@ -45,6 +45,11 @@ class Measurement:
     def mode(self) -> str:
         return "test" if self.entry.quantity == "self_test_power" else self.entry.mode
 
+    def with_extremes(self, quantity: str) -> dict[str, Value]:
+        """What it gives of a quantity: the typical value, the highest and the lowest."""
+        names = (quantity, f"{quantity}_max", f"{quantity}_min")
+        return {name: self.values[name] for name in names if name in self.values}
+
 
 def build_measurement(
     entry: Entry,

@@ -14,7 +14,7 @@ from compliance.engine.naming import signed
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
-from compliance.engine.terms import Limit, Variant, Variants, When
+from compliance.engine.terms import Hertz, Limit, Variant, Variants, When
 from labsys.figures import Figure, Series
 from labsys.units import Quantity, show
 from labsys.units.quantity import exact
@@ -22,7 +22,6 @@ from labsys.validation import Strict, Words, like
 from measurements.evidence import Measurement
 from measurements.evidence.entry import TRACE
 
-_Hertz = Annotated[Quantity, like("Hz")]
 _CARRIER = "carrier_frequency"
 
 
@@ -61,8 +60,8 @@ class Selected(Reading):
 
 
 class Assigned(Strict):
-    frequency: _Hertz
-    within: _Hertz
+    frequency: Hertz
+    within: Hertz
 
 
 class AssignedChannel(Rule):
@@ -119,8 +118,8 @@ class StepMask(Rule):
 
     how = "The trace, relative to the unmodulated carrier at its top, against a mask of steps."
 
-    steps: tuple[tuple[_Hertz, Annotated[Quantity, like("dB")]], ...]
-    band: tuple[_Hertz, _Hertz]
+    steps: tuple[tuple[Hertz, Annotated[Quantity, like("dB")]], ...]
+    band: tuple[Hertz, Hertz]
 
     def limit_text(self) -> str:
         return ", ".join(f"{level} beyond ±{offset}" for offset, level in self.steps)

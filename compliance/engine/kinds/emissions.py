@@ -65,11 +65,7 @@ class Emissions(Rule):
         return f"Record the scan of {in_words(self._whole())} ({point_text})."
 
     def settings(self, scope: Scope, point: Point) -> dict[str, str]:
-        settings = super().settings(scope, point) | {
-            "standard": scope.definition.id,
-            "clause": scope.clause.number,
-        }
-        settings["detector"] = "peak"
+        settings = super().settings(scope, point) | scope.pin | {"detector": "peak"}
         return settings | ({"rbw": str(self.bandwidths[0].min)} if len(self.bandwidths) == 1 else {})
 
     def channel_points(self, scope: Scope) -> list[Point]:
@@ -98,7 +94,7 @@ class Emissions(Rule):
             try:
                 coverage = list(self._coverage(scope, scans, wanted))
             except Undeclared as missing:
-                coverage = [Result(Verdict.INCOMPLETE, str(missing))]
+                coverage = [missing.result]
             yield self._coverage_check(scope, point, coverage)
 
     def observed(

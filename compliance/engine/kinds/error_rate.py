@@ -18,6 +18,7 @@ from compliance.engine.naming import signed
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
+from compliance.engine.terms import Hertz
 from compliance.engine.verdict import Verdict
 from labsys.errors import InputError
 from labsys.units import Quantity, show
@@ -25,8 +26,7 @@ from labsys.units.quantity import compare
 from labsys.validation import Strict, like, listed, one_of
 from measurements.evidence import QUANTITIES, Measurement
 
-_Hertz = Annotated[Quantity, like("Hz")]
-_Hertzes = Annotated[tuple[_Hertz, ...], BeforeValidator(listed)]
+_Hertzes = Annotated[tuple[Hertz, ...], BeforeValidator(listed)]
 _Emf = Annotated[Quantity, like("dBµV")]
 # How closely a typed offset must match a calculated response.
 _MATCH_HZ = 10
@@ -38,10 +38,10 @@ class Steps(Strict):
     A reading within `slack` of a step stands for it, and one between two steps is judged too.
     """
 
-    nearest: _Hertz
-    furthest: _Hertz
-    step: _Hertz
-    slack: _Hertz = Quantity(Fraction(0), "Hz")
+    nearest: Hertz
+    furthest: Hertz
+    step: Hertz
+    slack: Hertz = Quantity(Fraction(0), "Hz")
 
     @model_validator(mode="after")
     def _can_be_walked(self) -> Self:
@@ -60,9 +60,9 @@ class Steps(Strict):
 class Search(Strict):
     """A search from `lowest` to `highest`, beyond `nearest` of the channel, and the design's responses."""
 
-    lowest: _Hertz
-    highest: _Hertz
-    nearest: _Hertz
+    lowest: Hertz
+    highest: Hertz
+    nearest: Hertz
     design: Design
 
 

@@ -21,7 +21,6 @@ from labsys.validation import like
 from measurements.evidence import Measurement
 
 _CARRIER = "carrier_frequency"
-_CARRIERS = {_CARRIER, f"{_CARRIER}_min", f"{_CARRIER}_max"}
 _Celsius = Annotated[Quantity, like("°C")]
 
 
@@ -56,10 +55,8 @@ class FrequencyError(Rule):
         nominals = point.channel.nominals(scope.answers)
         pairs = []
         for measurement in self.evidence(scope, point, _CARRIER) if nominals else ():
-            for name in sorted(measurement.values.keys() & _CARRIERS):
-                measured = measurement.values[name].amount
-                assert isinstance(measured, Quantity)
-                hertz = measured.to("Hz")
+            for name, value in measurement.with_extremes(_CARRIER).items():
+                hertz = Observed(value.amount).number.to("Hz")
                 nominal = min(nominals, key=lambda n: abs(n.to("Hz") - hertz))
                 scale = Quantity(max(hertz, nominal.to("Hz")), "Hz")
                 pairs.append((self.observed(scope, point, measurement, name, scale), nominal))
@@ -70,15 +67,15 @@ class FrequencyError(Rule):
         return [_error(carrier, nominal, unit) for carrier, nominal in self.carriers(scope, point)]
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
-        carrier = measurement.values.get(_CARRIER)
+        carriers = [Observed(value.amount) for value in measurement.with_extremes(_CARRIER).values()]
         nominals = [(n, c) for c in scope.definition.channel for n in c.nominals(scope.answers)]
-        if not (carrier and nominals) or scope.is_of_another_transmitter(measurement):
+        if not (carriers and nominals) or scope.is_of_another_transmitter(measurement):
             return None
-        measured, bounds = Observed(carrier.amount), Bounds.of(self.limit, scope.answers)
-        nominal, channel = min(nominals, key=lambda pair: abs(pair[0].to("Hz") - measured.number.to("Hz")))
+        measured_hz, bounds = carriers[0].number.to("Hz"), Bounds.of(self.limit, scope.answers)
+        nominal, channel = min(nominals, key=lambda pair: abs(pair[0].to("Hz") - measured_hz))
         if self.channels not in channel.groups:
             return None
-        return [judge(_error(measured, nominal, bounds.unit), bounds)]
+        return [judge(_error(carrier, nominal, bounds.unit), bounds) for carrier in carriers]
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
         results = super().results(scope, point)
@@ -117,7 +114,7 @@ class Drift(FrequencyError):
         by_temperature: dict[Fraction | None, list[tuple[Measurement, Observed]]] = {}
         for m in self.evidence(scope, anywhere, _CARRIER):
             degrees = m.entry.temperature.to("°C") if m.entry.temperature else None
-            for name in sorted(m.values.keys() & _CARRIERS):
+            for name in m.with_extremes(_CARRIER):
                 by_temperature.setdefault(degrees, []).append((m, self.observed(scope, anywhere, m, name)))
         unrecorded = [
             judge(replace(o, amount=None, faults=("the temperature was not recorded",)), Bounds())

@@ -58,10 +58,7 @@ class Mask(Rule):
         return f"Record a peak-hold trace of ±{self.corners[-1][0]} around the carrier."
 
     def settings(self, scope: Scope, point: Point) -> dict[str, str]:
-        return super().settings(scope, point) | {
-            "standard": scope.definition.id,
-            "clause": scope.clause.number,
-        }
+        return super().settings(scope, point) | scope.pin
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
         return [result for result, _ in self._judged(scope, point, self._traces(scope, point))]

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from compliance.engine.limits import Bounds, Observed
+from compliance.engine.naming import in_a_sentence
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
@@ -95,7 +96,6 @@ class Reading(Rule):
         held = set(map(base_name, measurement.values))
         for part in self.capture_needs:
             if scope.answers.holds(part.when) and held.isdisjoint(part.any_of):
-                names = [QUANTITIES[name].label for name in part.any_of]
-                wanted = " or ".join(n if n[1].isupper() else n.lower() for n in names)
+                wanted = " or ".join(in_a_sentence(QUANTITIES[name].label) for name in part.any_of)
                 return f"the capture gives no {wanted}; record the whole sequence"
         return ""

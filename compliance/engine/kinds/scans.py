@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from compliance.engine.kinds.traces import Stretch, Values, covered, in_words, levels_dbm, without
 from compliance.engine.limits import Bounds, Observed, sentence
+from compliance.engine.terms import Hertz
 from labsys.errors import InputError
 from labsys.figures import Band, Figure, Series
 from labsys.units import Quantity
@@ -18,14 +19,13 @@ from labsys.units.quantity import exact
 from labsys.validation import Strict, like
 from measurements.evidence import Measurement
 
-_Hertz = Annotated[Quantity, like("Hz")]
 # A trace's closest approach to the limit: margin in dB, frequency in Hz, level in dBm.
 Peak = tuple[float, float, float]
 
 
 class _Span(Strict):
-    start: _Hertz = Field(alias="from")
-    stop: _Hertz = Field(alias="to")
+    start: Hertz = Field(alias="from")
+    stop: Hertz = Field(alias="to")
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -46,8 +46,8 @@ class Range(_Span):
 
 
 class Bandwidth(_Span):
-    min: _Hertz
-    max: _Hertz
+    min: Hertz
+    max: Hertz
 
     def allows(self, rbw_hz: float) -> bool:
         return self.min.to("Hz") <= exact(rbw_hz) <= self.max.to("Hz")

@@ -46,8 +46,7 @@ class Throughout(Reading):
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
         at_end = super().results(scope, point)
-        method = tuple(rule for rule in self.method if rule.otherwise != "skip")
-        at_any_time = Reading.results(self.model_copy(update={"method": method}), scope, point)
+        at_any_time = Reading.results(self.unselective(), scope, point)
         return at_end + [r for r in at_any_time if r.verdict is Verdict.FAIL and r not in at_end]
 
 
