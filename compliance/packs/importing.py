@@ -46,6 +46,11 @@ def import_pack(job: PackImport) -> None:
     require(job.requested_by, "pack.import")
     with TemporaryDirectory(prefix="labsys-") as name, local_paths(("pack.zip", job.archive)) as (path,):
         folder = Path(name)
+        with path.open("rb") as file:
+            if file.read(2) != b"PK":
+                remedy = "Choose the zip file from the other lab's Export tab, without unpacking it"
+                cause = f"{job.name} is no zip file, so it is not an evidence pack, or not as it was signed"
+                raise InputError(cause, remedy=remedy)
         opened = unpack(path, folder, trusted_certificates(settings.LABSYS_HOME))
         if opened.problems or not opened.manifest:
             cause = f"The pack is not as it was signed. {' '.join(opened.problems[:_PROBLEMS_SHOWN])}"

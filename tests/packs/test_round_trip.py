@@ -141,3 +141,8 @@ def test_clients_get_no_export_and_only_administrators_import(api, api_as, pages
     assert (
         api.post("/api/v1/pack-imports/", {"file": uploads(KEPT[-1])}, format="multipart").status_code == 403
     )
+
+
+def test_a_file_that_is_no_archive_is_not_called_a_damaged_pack(administrator):
+    run(job := request_import(user=administrator, file=ContentFile(b"%PDF-1.7", "report.pdf")))
+    assert "report.pdf is no zip file" in job.error.lower()
