@@ -15,6 +15,7 @@ from compliance.report.instruments import instruments_by_evidence, instruments_o
 from compliance.report.wording import as_text, label, unique
 
 Snapshot = dict[str, Any]
+_SUBSTANCE = ("verdict", "value", "unit", "margin", "uncertainty")
 
 
 def snapshot_of(judgement: Judgement, details: Details) -> Snapshot:
@@ -47,15 +48,26 @@ def digest_of(snapshot: Snapshot) -> str:
 
 def differences(before: Snapshot, after: Snapshot) -> list[Difference]:
     old, new = _lines(before), _lines(after)
+    # A later release may show the same result with other digits or words.
+    alike = {key for key, _ in _substance(before).items() & _substance(after).items()}
     found = []
     for key in new | old:
         name = (new.get(key) or old[key])[0]
         was, now = (side[key][1] if key in side else "" for side in (old, new))
-        if was != now:
+        if was != now and key not in alike:
             found.append(Difference(name, was, now))
     dropped = [name for name in before["evidence"] if name not in after["evidence"]]
     added = [name for name in after["evidence"] if name not in before["evidence"]]
     return [*found, Difference("Evidence", as_text(dropped), as_text(added))] if dropped or added else found
+
+
+def _substance(snapshot: Snapshot) -> dict[object, tuple[object, ...]]:
+    """By check, what its result amounts to. The margin changes with the limit."""
+    return {
+        (check["standard"], check["key"]): tuple(check[key] for key in _SUBSTANCE)
+        for check in snapshot["results"]["checks"]
+        if check["margin"] is not None
+    }
 
 
 def _facts(judgement: Judgement, details: Details) -> Iterator[tuple[str, object]]:

@@ -92,7 +92,9 @@ class Standing:
             return []
         doubts = self.doubts_about(self.approval)
         if self.campaign.state == CampaignState.APPROVED and self.approval.snapshot_id != self.digest:
-            doubts.append("The results or the facts beside them are no longer those that were approved.")
+            doubt = "The results or the facts beside them are no longer those that were approved."
+            slight = " They differ only in details, such as the wording after an upgrade of Labsys."
+            doubts.append(doubt if self.changes_since(self.approval) else doubt + slight)
         return doubts
 
     def changes_since(self, step: ReviewStep) -> list[Difference]:

@@ -1,10 +1,13 @@
 """What the reviewer is shown first, and the assessor's way from a certificate to its evidence."""
 
 import re
+from copy import deepcopy
 
 from django.utils.html import strip_tags
 
 from compliance.documents.tracing import issued_clauses
+from compliance.review.snapshots import differences
+from compliance.review.standing import Standing
 from compliance.templatetags.review import unlike
 from measurements.records.services import correct_measurement, withdraw_measurement
 from tests.issuing.lab import BAD, GOOD, MARGINAL, reading
@@ -73,3 +76,12 @@ def test_the_reviewer_sees_what_was_set_aside_and_which_words_changed(lab, campa
     assert re.search(r"conforms Corrected by I\d+ engineer: Looked again", text)
     assert "<mark>Fail</mark>, <mark>20 ppm</mark>, U " in html
     assert unlike("<b>, same", "same") == "<mark>&lt;b&gt;</mark>, same"
+
+
+def test_other_digits_for_the_same_result_are_no_change_but_another_limit_is(campaign):
+    before = Standing(campaign).snapshot
+    after = deepcopy(before)
+    after["results"]["checks"][1]["value_text"] = "2.000 ppm"
+    assert differences(before, after) == []
+    after["results"]["checks"][1] |= {"limit": "±15 ppm", "margin": 13}
+    assert [each.name[:17] for each in differences(before, after)] == ["8 Frequency error"]
