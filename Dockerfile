@@ -4,10 +4,11 @@ COPY . /source
 RUN /opt/labsys/bin/pip install --no-cache-dir -c /source/constraints.txt "/source[s3]"
 
 FROM python:3.11-slim-bookworm
-# Pango and a font set the reports' text.
+# Pango sets the reports' text. Noto is for names in other scripts.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
-        libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core \
+        libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
+        fonts-dejavu-core fonts-liberation fonts-noto-core fonts-noto-cjk \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home labsys \
     && install -d -o labsys -g labsys -m 700 /data /backups
