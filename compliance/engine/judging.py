@@ -11,11 +11,9 @@ from compliance.engine.evaluation import Check, ClauseResult, Evaluation
 from compliance.engine.exposures.timeline import Timeline
 from compliance.engine.library import builtin_standards
 from compliance.engine.scope import Bench, Scope, lies_under
-from compliance.engine.strays import missed_limit
+from compliance.engine.unused import with_unused
 from labsys.errors import InputError, suggest
 from measurements.evidence import Entry
-
-_HELD = "The campaign cannot pass until it is corrected or withdrawn."
 
 
 def evaluate(campaign: Campaign) -> Evaluation:
@@ -38,43 +36,7 @@ def evaluate(campaign: Campaign) -> Evaluation:
         campaign, lambda id: next((judge_standard(d) for d in campaign.standards if d.id == id), ())
     )
     clauses = tuple(clause for definition in campaign.standards for clause in judge_standard(definition))
-
-    used = {id for clause in clauses for check in clause.checks for r in check.results for id in r.evidence}
-    items = {(c.standard, c.item, c.clause) for clause in clauses for c in clause.checks if c.item}
-    unused, warnings, doubts = {}, [], []
-    for measurement in campaign.measurements:
-        if measurement.id not in used:
-            reason = bench.passed_over.get(measurement.id, "No test point of the plan takes it.")
-            unused[measurement.id] = reason
-            warnings.append(f"{measurement.name} serves no check. {reason}")
-            if missed := missed_limit(scopes, measurement):
-                doubts.append(measurement.id)
-                warnings.append(f"{measurement.name} would fail {missed} {_HELD}")
-    for inspection in campaign.inspections:
-        if inspection.id not in used:
-            unused[inspection.id] = (
-                f"Clause {inspection.clause} has no item '{inspection.item}' that applies."
-            )
-            warnings.append(unused[inspection.id])
-            ruled_out = any(
-                inspection.standard in (None, standard)
-                and inspection.item == item
-                and lies_under(number, inspection.clause)
-                for standard, item, number in items
-            )
-            if not inspection.conforms and not ruled_out:
-                doubts.append(inspection.id)
-                warnings.append(f"The finding on '{inspection.item}' is that it does not conform. {_HELD}")
-    for id in (*(e.id for e in campaign.exposures), *(w.id for w in campaign.waivers)):
-        if id not in used:
-            unused[id] = "No test that applies takes it."
-            warnings.append(f"{id} serves no check. {unused[id]}")
-    if any(definition.environment.order for definition in campaign.standards) and campaign.exposures:
-        untimed = sum(m.id in used and not m.entry.time for m in campaign.measurements)
-        warnings += (
-            [f"Measurements without a time, whose order is not checked: {untimed}."] if untimed else []
-        )
-    return Evaluation(clauses, tuple(warnings), unused, tuple(doubts))
+    return with_unused(clauses, bench, scopes)
 
 
 def _scopes(bench: Bench, definition: Definition) -> list[Scope]:

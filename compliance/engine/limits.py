@@ -28,9 +28,13 @@ class Bounds:
     @classmethod
     def of(cls, limit: Limit, answers: Answers) -> "Bounds":
         if within := answers.resolve(limit.within):
-            return cls(Quantity(-within.value, within.unit), within)
+            return cls.either_side(within)
         low, high = answers.resolve(limit.min or limit.above), answers.resolve(limit.max or limit.below)
         return cls(low, high, limit.above is not None, limit.below is not None, limit.one_of)
+
+    @classmethod
+    def either_side(cls, within: Quantity) -> "Bounds":
+        return cls(Quantity(-within.value, within.unit), within)
 
     @property
     def unit(self) -> str | None:
@@ -189,7 +193,8 @@ def _number(amount: Quantity, spread: Quantity | None, bounds: Bounds, guard_fac
         # Far from its limit, 501.2 pW reads better than 0.0005012 µW.
         result = replace(result, value_text=show(Quantity(value, unit)))
     if side := bounds.side_of(amount):
-        where = "on" if margin == 0 else "above" if side > 0 else "below"
+        low = "outside" if str(bounds).startswith("±") else "below"
+        where = "on" if margin == 0 else "above" if side > 0 else low
         return replace(
             result, verdict=Verdict.FAIL, reason=f"{result.value_text} is {where} the limit ({bounds})."
         )

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 from pydantic import model_validator
 
 from compliance.engine.check_keys import CheckKeys
+from compliance.engine.conditions import Channel
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
 from compliance.engine.limits import Bounds, Observed, judge, ranked, withheld
@@ -135,6 +136,11 @@ class Rule(CheckKeys):
             yield (
                 replace(point, optional=True) if self.when_measured or point.condition in self.also else point
             )
+
+    def normal_point(self, scope: Scope, channel: Channel | None) -> Point:
+        """Where the references are measured that other readings are held against."""
+        supply = "normal" if scope.definition.conditions.extreme_supplies else None
+        return Point("normal", supply, channel, self.mode)
 
     def evidence(self, scope: Scope, point: Point, quantity: str) -> list[Measurement]:
         return [

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from operator import attrgetter
 from typing import TYPE_CHECKING, TypeVar
 
 from compliance.engine.conditions import Cap, Channel
 from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.evaluation import ClauseResult
+from compliance.engine.limits import Observed
 from compliance.engine.points import OTHER_SUPPLY, Point
 from labsys.errors import InputError
 from labsys.units import Quantity
@@ -38,6 +40,7 @@ class Bench:
     clauses_of: Callable[[str], tuple[ClauseResult, ...]]
     passed_over: dict[str, str] = field(default_factory=dict)
     voltages: dict[tuple[str, str], Quantity | None] = field(default_factory=dict)
+    turns: dict[tuple[int, str], list[Observed]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._by_quantity: dict[str, list[Measurement]] = defaultdict(list)
@@ -121,14 +124,26 @@ class Scope:
             measurement, "Name its frequency."
         )
 
+    def alongside(self, measurement: Measurement, quantity: str) -> list[Measurement]:
+        """The measurements of a quantity that say of their test point just what this one says."""
+        place = _place(measurement.entry)
+        return [other for other in self.bench.giving(quantity) if _place(other.entry) == place]
+
+    def channel_near(self, group: str | None, measurement: Measurement) -> Channel | None:
+        """The channel of a group that the measurement's frequency lies near, or else the default one."""
+        named = measurement.entry.frequency
+        for channel in (channel for channel in self.definition.channel if group in channel.groups):
+            if is_near(named.to("Hz"), channel.nominals(self.answers)) if named else channel.default:
+                return channel
+        return None
+
     def is_of_another_transmitter(self, measurement: Measurement) -> bool:
         carrier = measurement.values.get("carrier_frequency")
         frequency = carrier.amount if carrier else measurement.entry.frequency
         return isinstance(frequency, Quantity) and self._is_other_carrier(frequency.to("Hz"))
 
     def _is_other_carrier(self, frequency_hz: Fraction) -> bool:
-        others = self.definition.other_carriers
-        return any(abs(frequency_hz / other.to("Hz") - 1) < Fraction(1, 100) for other in others)
+        return is_near(frequency_hz, self.definition.other_carriers)
 
     def _distance(self, channel: Channel, frequency_hz: Fraction) -> Fraction | float:
         nominals = channel.nominals(self.answers)
@@ -172,6 +187,14 @@ class Scope:
             ):
                 return cap
         return None
+
+
+def is_near(frequency_hz: Fraction, carriers: Iterable[Quantity]) -> bool:
+    """Within 1 % of one of them, which tells one transmitter from another."""
+    return any(abs(frequency_hz / carrier.to("Hz") - 1) < Fraction(1, 100) for carrier in carriers)
+
+
+_place = attrgetter("standard", "clause", "condition", "supply", "mode", "frequency")
 
 
 def _is_other_corner(measurement: Measurement) -> bool:

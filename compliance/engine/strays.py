@@ -1,33 +1,68 @@
-"""Evidence that serves no check, and yet shows the sample outside a limit."""
+"""Evidence that no check has judged, and that yet shows the sample outside a limit."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from compliance.engine.declaration import Undeclared
-from compliance.engine.evaluation import Result
+from compliance.engine.evaluation import Check, Result
+from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope, lies_under
 from compliance.engine.verdict import Verdict
 from labsys.errors import InputError
 from measurements.evidence import Measurement
+from measurements.evidence.quantities import base_name
 
+_Placed = tuple[Scope, Rule]
 _Opinion = tuple[Scope, Rule, list[Result]]
 
 
 def missed_limit(scopes: Sequence[Scope], measurement: Measurement) -> str | None:
-    """In words, a limit that the measurement misses, among the checks that come nearest to taking it."""
+    """In words, a limit that an unused measurement misses, among the checks nearest to taking it."""
+    opinions = list(_opinions(_rules(scopes, measurement), measurement))
+    if measurement.entry.file:
+        opinions = [one for one in opinions if one[1].mode == measurement.mode] or opinions
+    return _first_miss(opinions, measurement)
+
+
+def missed_in_passing(
+    scopes: Sequence[Scope], measurement: Measurement, served: Iterable[Check]
+) -> str | None:
+    """A limit that is missed by a value which the measurement gives besides those that were judged."""
+    judged = {(check.standard, name) for check in served for name in (*check.asks, check.quantity)}
+    given = {(standard, base_name(name)) for standard, _ in judged for name in measurement.values}
+    if given <= judged:
+        return None
+    rules = (
+        (scope, rule)
+        for scope, rule in _rules(scopes, measurement)
+        if rule.mode == measurement.mode
+        and not (rule.pinned or rule.selecting)
+        and judged.isdisjoint((scope.definition.id, name) for name in (*rule.asks(Point()), rule.quantity))
+    )
+    return _first_miss(_opinions(rules, measurement), measurement)
+
+
+def _first_miss(opinions: Iterable[_Opinion], measurement: Measurement) -> str | None:
     entry = measurement.entry
     nearer: tuple[Callable[[Scope, Rule], bool], ...] = (
         lambda scope, _: lies_under(entry.clause or "", scope.clause.number),
         _has_a_channel,
         lambda _, rule: rule.mode == measurement.mode,
+        lambda _, rule: not rule.pinned or bool(entry.clause),
         lambda _, rule: not {entry.condition, "any"}.isdisjoint((*rule.conditions, *rule.also)),
     )
-    opinions = list(_opinions(scopes, measurement))
-    for fits in nearer:
-        opinions = [one for one in opinions if fits(*one[:2])] or opinions
-    for scope, rule, results in opinions:
-        for result in (result for result in results if result.verdict is Verdict.FAIL):
-            return f"{scope.definition.name}, {rule.clause or scope.clause.number}: {result.reason}"
+    # Checks compete for a reading, but each of a capture's values has its own.
+    by_value: dict[str, list[_Opinion]] = defaultdict(list)
+    for opinion in opinions:
+        by_value[opinion[1].quantity if len(measurement.values) > 1 else ""].append(opinion)
+    for nearest in by_value.values():
+        for fits in nearer:
+            nearest = [one for one in nearest if fits(*one[:2])] or nearest
+        for scope, rule, results in nearest:
+            for result in (result for result in results if result.verdict is Verdict.FAIL):
+                clause = rule.clause or scope.clause.number
+                return f"{scope.definition.name}, {clause} ({rule.label}): {result.reason}"
     return None
 
 
@@ -38,12 +73,16 @@ def _has_a_channel(scope: Scope, rule: Rule) -> bool:
         return True
 
 
-def _opinions(scopes: Sequence[Scope], measurement: Measurement) -> Iterator[_Opinion]:
+def _rules(scopes: Sequence[Scope], measurement: Measurement) -> Iterator[_Placed]:
     for scope in (scope for scope in scopes if measurement.entry.standard in (None, scope.definition.id)):
-        for rule in (rule for rule in scope.clause.check if rule.has_points and not rule.of_method):
-            try:
-                results = rule.at_face_value(scope, measurement) if scope.answers.holds(rule.when) else None
-            except (Undeclared, InputError):
-                continue
-            if results is not None:
-                yield scope, rule, results
+        yield from ((scope, rule) for rule in scope.clause.check if rule.has_points and not rule.of_method)
+
+
+def _opinions(rules: Iterable[_Placed], measurement: Measurement) -> Iterator[_Opinion]:
+    for scope, rule in rules:
+        try:
+            results = rule.at_face_value(scope, measurement) if scope.answers.holds(rule.when) else None
+        except (Undeclared, InputError):
+            continue
+        if results is not None:
+            yield scope, rule, results

@@ -40,6 +40,11 @@ def examine(
     return Observed(amount, uncertainty, (measurement.id,), tuple(faults), tuple(notes))
 
 
+def as_read(measurement: Measurement, name: str) -> Observed:
+    """One of a measurement's values at face value, with no regard to the method."""
+    return Observed(measurement.values[name].amount, evidence=(measurement.id,))
+
+
 def _circumstances(scope: Scope, point: Point, measurement: Measurement) -> Iterator[str]:
     conditions, entry = scope.definition.conditions, measurement.entry
     if scope.timeline:

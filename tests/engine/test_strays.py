@@ -6,11 +6,23 @@ import numpy as np
 import pytest
 
 from compliance.engine import evaluate
-from tests.engine.bench import DSC, EPIRB, HOMER, HOT, PLB, around, campaign, reading, trace
+from tests.engine.bench import DSC, EPIRB, FCC, HOMER, HOT, PLB, around, campaign, capture, reading, trace
 
 WIDE_HZ = np.arange(30e6, 2e9, 5e5)
 NEAR_HZ = 121.5e6 + np.arange(-75e3, 75.1e3, 250)
 FOR_THE_MASK = (reading("carrier_frequency", "121.5 MHz"), reading("peak_power", "100 mW"))
+
+T001 = "cs-t001"
+BETWEEN = {"condition": "intermediate", "temperature": "0 °C"}
+# The fixture reads 20 dB less than is radiated.
+FOR_THE_FIXTURE = (reading("peak_power", "100 mW"), reading("fixture_power", "0 dBm"))
+# The reference stands for 75 mW, and the fundamental for 150 mW, at a field of -17 dB.
+ON_THE_SITE = (
+    reading("reference_level", "-30 dBm"),
+    *around("receiver_level", "-27 dBm", antenna_factor="10 dB/m"),
+)
+# Over 10 m the path loses 34.14 dB at 121.5 MHz, and 36.53 dB at 160 MHz.
+OVER_A_PATH = {"antenna_gain": "0 dBi", "cable_loss": "0 dB", "distance": "10 m", "elevation": "0 deg"}
 
 
 def near(at_20_khz):
@@ -44,6 +56,77 @@ def doubts(standard, *entries, **keys):
 def test_a_reading_that_fits_no_point_is_held_against_the_limit(standard, quantity, inside, outside, keys):
     assert doubts(standard, reading(quantity, inside, **keys)) == ()
     assert doubts(standard, reading(quantity, outside, **keys)) == ("M1",)
+
+
+@pytest.mark.parametrize(
+    ("standard", "quantity", "inside", "outside", "keys", "beside"),
+    [
+        (HOMER, "fixture_power", "-6.02 dBm", "-6.03 dBm", BETWEEN, FOR_THE_FIXTURE),
+        (HOMER, "fixture_power", "6.98 dBm", "6.99 dBm", HOT | {"clause": "8.1"}, FOR_THE_FIXTURE),
+        (EPIRB, "fixture_power", "-1.24 dBm", "-1.25 dBm", HOT | {"frequency": "121.6 MHz"}, FOR_THE_FIXTURE),
+        (HOMER, "fixture_cw_power", "-3 dBm", "-3.1 dBm", HOT, FOR_THE_FIXTURE),
+        (HOMER, "cw_power", "23 dBm", "23.1 dBm", HOT, FOR_THE_FIXTURE),
+        (HOMER, "generator_level", "13 dBm", "12.9 dBm", BETWEEN | {"antenna_gain": "1 dBd"}, ()),
+        (EPIRB, "generator_level", "25 nW", "26 nW", HOT | {"mode": "test"}, ()),
+        (FCC, "receiver_level", "-30 dBm", "-30.1 dBm", HOT, ON_THE_SITE),
+        (
+            FCC,
+            "receiver_level",
+            "-88.8 dBm",
+            "-88.7 dBm",
+            HOT | {"mode": "test", "azimuth": "0 deg"},
+            ON_THE_SITE,
+        ),
+        (
+            FCC,
+            "receiver_level",
+            "-67 dBm",
+            "-66.9 dBm",
+            HOT | {"frequency": "364.5 MHz", "antenna_factor": "20 dB/m"},
+            ON_THE_SITE,
+        ),
+        (FCC, "spurious_power", "0.149 mW", "0.15 mW", {"frequency": "364.5 MHz"}, ON_THE_SITE),
+        (PLB, "receiver_level", "-14.2 dBm", "-14.1 dBm", HOT | OVER_A_PATH | {"azimuth": "0 deg"}, ()),
+        (PLB, "receiver_level", "-52.6 dBm", "-52.5 dBm", OVER_A_PATH | {"frequency": "160 MHz"}, ()),
+        (EPIRB, "off_time", "1.5 s", "1.6 s", BETWEEN, (reading("on_time", "3 s", **BETWEEN),)),
+        (HOMER, "period_difference", "0.5 s", "0.4 s", HOT, (reading("data_duration", "0.4 s", **HOT),)),
+        (T001, "transmission_time", "444.4 ms", "445 ms", {"clause": "2.2.3"}, ()),
+        (T001, "carrier_frequency", "406.032 MHz", "406.0321 MHz", {"clause": "2.2.3"}, ()),
+        (T001, "repetition_period_deviation", "1.4 s", "0.5 s", {"clause": "2.2.3"}, ()),
+    ],
+)
+def test_so_is_a_level_that_must_first_be_worked_out(standard, quantity, inside, outside, keys, beside):
+    assert "M1" not in doubts(standard, reading(quantity, inside, **keys), *beside)
+    assert "M1" in doubts(standard, reading(quantity, outside, **keys), *beside)
+
+
+@pytest.mark.parametrize(
+    ("standard", "inside", "outside"), [(PLB, "26 mW", "25 mW"), (FCC, "75 mW", "74 mW")]
+)
+def test_so_is_a_whole_turn_though_no_one_direction_shows_the_fault(standard, inside, outside):
+    assert doubts(standard, *around("peak_power", inside, **HOT)) == ()
+    assert doubts(standard, *around("peak_power", outside, **HOT)[:11]) == ()
+    assert len(doubts(standard, *around("peak_power", outside, **HOT))) == 12
+
+
+def test_so_is_each_value_of_a_capture():
+    def hot(depth):
+        return capture({"carrier_frequency": 121.5e6, "modulation_depth": depth}, **HOT, clause="8.4")
+
+    assert (doubts(HOMER, hot(85)), doubts(HOMER, hot(84))) == ((), ("M1",))
+    burst = {"burst_count": 18, "repetition_period": 50, "repetition_period_deviation": 1.4}
+    assert doubts(T001, capture(burst, analysis="burst", clause="2.2.3")) == ()
+
+
+@pytest.mark.parametrize("keys", [HOT, {"clause": "8.1"}])
+def test_a_capture_that_serves_one_test_warns_of_a_fault_that_it_shows_for_another(keys):
+    def warnings(depth):
+        values = {"carrier_frequency": 121.5e6, "modulation_depth": depth}
+        return evaluate(campaign(HOMER, capture(values, **keys))).warnings
+
+    assert warnings(85) == ()
+    (warning,) = warnings(60)
+    assert "8.2.5 (Modulation depth): 60 % is below the limit" in warning
 
 
 def test_so_is_a_trace_that_names_no_clause():

@@ -8,17 +8,33 @@ from typing import Annotated
 
 from pydantic import Field
 
-from compliance.engine.evaluation import Check
+from compliance.engine.evaluation import Check, Result
 from compliance.engine.kinds.azimuths import around, even_steps
+from compliance.engine.kinds.radiated import radiated_power
 from compliance.engine.limits import Observed, combine, judge, root_sum_square
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
+from compliance.engine.validity import as_read
 from labsys.units import Quantity, show
 from labsys.validation import like
-from measurements.evidence import Measurement
+from measurements.evidence import Entry, Measurement
 
 _LEVEL = "receiver_level"
+
+
+def _emission_hz(scope: Scope, entry: Entry) -> Fraction | None:
+    """The entry's frequency, unless that is a channel."""
+    hertz = entry.frequency.to("Hz") if entry.frequency else None
+    is_channel = hertz and any(channel.has(hertz, scope.answers) for channel in scope.definition.channel)
+    return None if is_channel else hertz
+
+
+def _field(received: Observed, entry: Entry) -> Observed:
+    if (factor := entry.antenna_factor) is None:
+        return replace(received, faults=(*received.faults, "the antenna factor was not recorded"))
+    field = Quantity(received.number.to("dBm") + factor.value, "dBm")
+    return replace(received, amount=field, formula=f"{received.amount} + {factor}")
 
 
 class Attenuation(Rule):
@@ -43,8 +59,7 @@ class Attenuation(Rule):
     def checks_on(self, scope: Scope, start: Point) -> Iterator[Check]:
         emissions: dict[Fraction, list[Measurement]] = defaultdict(list)
         for m in scope.in_state(start, scope.offered(_LEVEL)):
-            hertz = m.entry.frequency.to("Hz") if m.entry.frequency else None
-            if hertz and not any(channel.has(hertz, scope.answers) for channel in scope.definition.channel):
+            if hertz := _emission_hz(scope, m.entry):
                 emissions[hertz].append(m)
         bare = replace(start, channel=None)
         if not emissions:
@@ -68,16 +83,20 @@ class Attenuation(Rule):
             name = show(Quantity(hertz, "Hz"), digits=10)
             yield self.check(scope, replace(bare, keys={"frequency": name}, label=name), results)
 
+    def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
+        entry, point = measurement.entry, self.channel_points(scope)[0]
+        if entry.quantity == "spurious_power":
+            emission = as_read(measurement, entry.quantity)
+            fundamentals = radiated_power(scope, scope.clause.number)
+        elif entry.quantity == _LEVEL and _emission_hz(scope, entry):
+            emission = _field(as_read(measurement, _LEVEL), entry)
+            fundamentals = self._fields(scope, point, self.evidence(scope, point, _LEVEL))
+        else:
+            return None
+        return [judge(one, self.bounds(scope, point)) for one in self._below(fundamentals, emission)]
+
     def _fields(self, scope: Scope, point: Point, measurements: list[Measurement]) -> list[Observed]:
-        bearings = []
-        for m in measurements:
-            one, factor = self.observed(scope, point, m, _LEVEL), m.entry.antenna_factor
-            if factor is None:
-                one = replace(one, faults=(*one.faults, "the antenna factor was not recorded"))
-            else:
-                field = Quantity(one.number.to("dBm") + factor.value, "dBm")
-                one = replace(one, amount=field, formula=f"{one.amount} + {factor}")
-            bearings.append((m.entry, one))
+        bearings = [(m.entry, _field(self.observed(scope, point, m, _LEVEL), m.entry)) for m in measurements]
         lacking = (
             f"name the azimuth of each reading; the method takes {self.azimuths}" if self.azimuths else ""
         )

@@ -1,6 +1,7 @@
 """Checks on a transmitter of bursts, whose limits depend on what it sends and on which channel."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated
 
 import numpy as np
@@ -9,12 +10,13 @@ from compliance.engine.declaration import show_answer
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.reading import QuantityName, Reading
 from compliance.engine.kinds.traces import Values, covered, decibels, in_words, levels_db, without
-from compliance.engine.limits import Bounds, judge, ranked
+from compliance.engine.limits import Bounds, Observed, judge, ranked
 from compliance.engine.naming import signed
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
 from compliance.engine.terms import Hertz, Limit, Variant, Variants, When
+from compliance.engine.validity import as_read
 from labsys.figures import Figure, Series
 from labsys.units import Quantity, show
 from labsys.units.quantity import exact
@@ -45,18 +47,23 @@ class Selected(Reading):
         return "; ".join(filter(None, [str(self.limit), *cases]))
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
-        words = {m.id: m.values.get(self.chosen_by) for m in self.evidence(scope, point, self.quantity)}
-        results = []
-        for observed in self.observe(scope, point):
-            word = words[observed.evidence[0]]
-            limits: list[Limit] = [case for case in self.cases if word and word.amount in case.words]
-            limits = limits or [case for case in self.cases if case.when and scope.answers.holds(case.when)]
-            limits = limits or ([self.limit] if self.limit.bounds else list(self.cases))
-            judged = [
-                judge(observed, Bounds.of(limit, scope.answers), scope.guard_factor) for limit in limits
-            ]
-            results.append(max(judged, key=lambda result: result.margin or 0))
-        return results
+        found = {m.id: m for m in self.evidence(scope, point, self.quantity)}
+        observed = self.observe(scope, point)
+        return [self._judge(scope, found[one.evidence[0]], one, scope.guard_factor) for one in observed]
+
+    def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
+        names = measurement.with_extremes(self.quantity)
+        return [self._judge(scope, measurement, as_read(measurement, name)) for name in names] or None
+
+    def _judge(
+        self, scope: Scope, measurement: Measurement, observed: Observed, guard: Fraction = Fraction(0)
+    ) -> Result:
+        word = measurement.values.get(self.chosen_by)
+        limits: list[Limit] = [case for case in self.cases if word and word.amount in case.words]
+        limits = limits or [case for case in self.cases if case.when and scope.answers.holds(case.when)]
+        limits = limits or ([self.limit] if self.limit.bounds else list(self.cases))
+        judged = (judge(observed, Bounds.of(limit, scope.answers), guard) for limit in limits)
+        return max(judged, key=lambda result: result.margin or 0)
 
 
 class Assigned(Strict):
@@ -79,26 +86,32 @@ class AssignedChannel(Rule):
         return {_CARRIER: ()}
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
+        return [
+            self._judge(scope, m, self.observed(scope, point, m, name), scope.guard_factor)
+            for m in self.evidence(scope, point, _CARRIER)
+            for name in m.with_extremes(_CARRIER)
+        ]
+
+    def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
+        names = () if scope.is_of_another_transmitter(measurement) else measurement.with_extremes(_CARRIER)
+        return [self._judge(scope, measurement, as_read(measurement, name)) for name in names] or None
+
+    def _judge(
+        self, scope: Scope, measurement: Measurement, carrier: Observed, guard: Fraction = Fraction(0)
+    ) -> Result:
         declared = scope.answers.if_known(Variants((Variant(declared=self.declared),)))
-        results = []
-        for measurement in self.evidence(scope, point, _CARRIER):
-            stated = declared or measurement.entry.frequency
-            for name in sorted(name for name in measurement.values if name.startswith(_CARRIER)):
-                carrier = self.observed(scope, point, measurement, name)
-                near_hz = (stated or carrier.number).to("Hz")
-                channel = min(self.assigned, key=lambda c: abs(c.frequency.to("Hz") - near_hz))
-                error = replace(
-                    carrier,
-                    amount=Quantity(carrier.number.to("Hz") - channel.frequency.to("Hz"), "Hz"),
-                    formula=f"{show(carrier.number, digits=11)} − {channel.frequency}",
-                    notes=carrier.notes
-                    + (() if stated else ("No channel is declared; this is the nearest.",)),
-                )
-                if stated and stated.to("Hz") != channel.frequency.to("Hz"):
-                    error = replace(error, faults=(*error.faults, f"{stated} is not an assigned channel"))
-                bounds = Bounds(Quantity(-channel.within.value, channel.within.unit), channel.within)
-                results.append(judge(error, bounds, scope.guard_factor))
-        return results
+        stated = declared or measurement.entry.frequency
+        near_hz = (stated or carrier.number).to("Hz")
+        channel = min(self.assigned, key=lambda c: abs(c.frequency.to("Hz") - near_hz))
+        error = replace(
+            carrier,
+            amount=Quantity(carrier.number.to("Hz") - channel.frequency.to("Hz"), "Hz"),
+            formula=f"{show(carrier.number, digits=11)} − {channel.frequency}",
+            notes=carrier.notes + (() if stated else ("No channel is declared; this is the nearest.",)),
+        )
+        if stated and stated.to("Hz") != channel.frequency.to("Hz"):
+            error = replace(error, faults=(*error.faults, f"{stated} is not an assigned channel"))
+        return judge(error, Bounds.either_side(channel.within), guard)
 
 
 class Matches(Reading):
@@ -129,6 +142,11 @@ class StepMask(Rule):
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
         return [self._compare(scope, point, m)[0] for m in self._traces(scope, point)]
+
+    def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
+        if measurement.entry.analysis not in self.analyses or not measurement.spectrum:
+            return None
+        return [self._compare(scope, Point("any"), measurement)[0]]
 
     def figures(self, scope: Scope, point: Point) -> tuple[Figure, ...]:
         pairs = [self._compare(scope, point, m) for m in self._traces(scope, point)]

@@ -2,20 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from typing import Annotated
 
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.radiated import radiated_power
 from compliance.engine.kinds.reading import QuantityName
 from compliance.engine.limits import Bounds, Observed, combine, judge, root_sum_square
+from compliance.engine.method import Requirement
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
+from compliance.engine.validity import as_read
 from labsys.units import Quantity, show
 from labsys.units.quantity import exact
 from labsys.validation import ClauseNumber, one_of
 from measurements.evidence import QUANTITIES, Measurement
 from measurements.evidence.quantities import base_name
+
+# Each power during CW, and what it is held against.
+_PEAK_FOR = {"cw_power": "the radiated peak power", "fixture_cw_power": "the peak power in the fixture"}
 
 
 class _Pair(Rule):
@@ -39,12 +45,27 @@ class _Pair(Rule):
                 lacking = f"also measure: {QUANTITIES[base_name(name)].label.lower()}"
                 yield from (replace(one, amount=None, lacking=lacking) for one in given)
 
+    def face_value_pairs(self, scope: Scope, measurement: Measurement) -> list[tuple[Observed, Observed]]:
+        """What the measurement lacks of the two comes from those that were taken alongside it."""
+        if scope.is_of_another_transmitter(measurement) or not any(_given(measurement, n) for n in self.of):
+            return []
+        first, second = (
+            [
+                as_read(m, given)
+                for m in ([measurement] if _given(measurement, name) else scope.alongside(measurement, name))
+                if (given := _given(m, name))
+            ]
+            for name in self.of
+        )
+        return list(product(first, second))
+
     def _values(self, scope: Scope, point: Point, name: str) -> list[Observed]:
-        return [
-            self.observed(scope, point, m, given)
-            for m in self.evidence(scope, point, name)
-            if (given := next((n for n in (name, base_name(name)) if n in m.values), None))
-        ]
+        found = self.evidence(scope, point, name)
+        return [self.observed(scope, point, m, given) for m in found if (given := _given(m, name))]
+
+
+def _given(measurement: Measurement, name: str) -> str | None:
+    return next((given for given in (name, base_name(name)) if given in measurement.values), None)
 
 
 class Derived(_Pair):
@@ -63,6 +84,11 @@ class Derived(_Pair):
         direct = [one for one in direct if one.uncertainty or one.evidence not in certain]
         known = {one.evidence for one in direct}
         return direct + [one for one in worked if one.evidence not in known]
+
+    def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
+        bounds = self.bounds(scope, Point("any"))
+        worked = [judge(self._work(a, b), bounds) for a, b in self.face_value_pairs(scope, measurement)]
+        return super().at_face_value(scope, measurement) or worked or None
 
     def _work(self, a: Observed, b: Observed) -> Observed:
         unit = a.number.unit
@@ -104,6 +130,10 @@ class Exceeds(_Pair):
             results.append(result)
         return results
 
+    def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
+        pairs = self.face_value_pairs(scope, measurement)
+        return [judge(a, Bounds(b.number, low_strict=True)) for a, b in pairs] or None
+
 
 class PowerRatio(Rule):
     """The power during CW against the peak power that the clause `power_from` finds."""
@@ -119,30 +149,40 @@ class PowerRatio(Rule):
         return {"cw_power": (), "fixture_cw_power": (), "fixture_power": (), "cw_level": ()}
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
-        return self.against_limit(scope, measurement, "cw_level")
+        name = measurement.entry.quantity or ""
+        if name not in _PEAK_FOR:
+            return self.against_limit(scope, measurement, "cw_level")
+        normal = self.normal_point(scope, self.channel_points(scope)[0].channel)
+        ratios = self._ratios(scope, normal, name, as_read(measurement, name))
+        return [judge(ratio, self.bounds(scope, normal)) for ratio in ratios]
 
     def observe(self, scope: Scope, point: Point) -> list[Observed]:
-        pinned_here = [
-            m for m in self.evidence(scope, point, "peak_power") if m.entry.clause and not m.entry.azimuth
+        return self.readings(scope, point, "cw_level") + [
+            ratio
+            for name in _PEAK_FOR
+            for cw in self.readings(scope, point, name)
+            for ratio in self._ratios(scope, point, name, cw)
         ]
-        peaks = [self.observed(scope, point, m, "peak_power") for m in pinned_here]
-        routes = (
-            ("cw_power", peaks + radiated_power(scope, self.power_from), "the radiated peak power"),
-            (
-                "fixture_cw_power",
-                self.readings(scope, point, "fixture_power"),
-                "the peak power in the fixture",
-            ),
-        )
-        observed = self.readings(scope, point, "cw_level")
-        for name, references, needed in routes:
-            for cw in self.readings(scope, point, name):
-                if not references:
-                    observed.append(replace(cw, amount=None, lacking=f"also measure {needed}"))
-                for peak in references:
-                    if peak.amount is None:
-                        continue
-                    ratio = Quantity(cw.number.to("dBm") - peak.number.to("dBm"), "dB")
-                    formula = f"CW {show(cw.number)} against a peak power of {show(peak.number)}"
-                    observed.append(combine(ratio, (cw, peak), formula, cw.uncertainty))
-        return observed
+
+    def observed(
+        self, scope: Scope, point: Point, measurement: Measurement, name: str, scale: Quantity | None = None
+    ) -> Observed:
+        observed = super().observed(scope, point, measurement, name, scale)
+        part = Requirement(key="modulation", one_of=("cw" if name in _PEAK_FOR else "audio",))
+        missed = name != "cw_level" and part.missed_by(measurement, scope.answers)
+        return replace(observed, faults=(*observed.faults, missed)) if missed else observed
+
+    def _ratios(self, scope: Scope, point: Point, name: str, cw: Observed) -> Iterator[Observed]:
+        if name == "cw_power":
+            found = self.evidence(scope, point, "peak_power")
+            pinned_here = [m for m in found if m.entry.clause and not m.entry.azimuth]
+            peaks = [self.observed(scope, point, m, "peak_power") for m in pinned_here]
+            peaks += radiated_power(scope, self.power_from)
+        else:
+            peaks = self.readings(scope, point, "fixture_power")
+        if not peaks:
+            yield replace(cw, amount=None, lacking=f"also measure {_PEAK_FOR[name]}")
+        for peak in peaks:
+            ratio = Quantity(cw.number.to("dBm") - peak.number.to("dBm"), "dB")
+            formula = f"CW {show(cw.number)} against a peak power of {show(peak.number)}"
+            yield combine(ratio, (cw, peak), formula, cw.uncertainty)

@@ -9,29 +9,20 @@ from pydantic import Field
 
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
-from compliance.engine.kinds.radiated import by_substitution
+from compliance.engine.kinds.routes import by_substitution, over_path
 from compliance.engine.kinds.scans import Bandwidth, Peak, Range, Scan, scan_figure, scan_of
-from compliance.engine.kinds.traces import Stretch, Values, decibels, in_words, without
+from compliance.engine.kinds.traces import Repeat, Stretch, Values, decibels, in_words, without
 from compliance.engine.limits import Bounds, Observed, judge, sentence
 from compliance.engine.method import Requirement
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
-from compliance.engine.terms import Condition, When
 from compliance.engine.verdict import Verdict
 from labsys.units import Quantity
 from labsys.units.display import show_hertz
-from labsys.validation import Strict, like, one_of
+from labsys.validation import like, one_of
 from measurements.evidence import Measurement
 from measurements.evidence.entry import TRACE
-
-
-class Repeat(Strict):
-    """A value of a key for which the whole scan is needed. A trace that leaves the key out serves all."""
-
-    key: Annotated[str, one_of("modulation", "polarisation")]
-    value: str
-    when: When = Condition()
 
 
 class Emissions(Rule):
@@ -116,6 +107,10 @@ class Emissions(Rule):
             power = Observed(value.amount)
         elif self.substitution and frequency and (value := measurement.values.get("generator_level")):
             power = by_substitution(Observed(value.amount), entry, self.reference_gain)
+        elif (value := measurement.values.get("receiver_level")) and frequency:
+            if scope.channel_near(self.channels, measurement):
+                return None
+            power = over_path(Observed(value.amount), entry, frequency)
         else:
             return None
         # Without a frequency it could lie in any range.
@@ -199,9 +194,7 @@ class Emissions(Rule):
             return
         named = [r for r in self.repeats if any(getattr(scan.measurement.entry, r.key) for scan in sound)]
         groups = {
-            f" for {r.key} {r.value}": [
-                s for s in sound if getattr(s.measurement.entry, r.key) in (None, r.value)
-            ]
+            f" {r}": [scan for scan in sound if r.is_served_by(scan.measurement)]
             for r in named
             if scope.answers.holds(r.when)
         } or {"": sound}

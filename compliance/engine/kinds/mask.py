@@ -10,12 +10,13 @@ from pydantic import model_validator
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.frequency import FrequencyError
 from compliance.engine.kinds.radiated import radiated_power
-from compliance.engine.kinds.traces import covered, decibels, in_words, levels_db, without
-from compliance.engine.limits import Bounds, Observed, combine, judge, ranked
+from compliance.engine.kinds.traces import Repeat, covered, decibels, in_words, levels_db, without
+from compliance.engine.limits import Bounds, Observed, combine, judge, ranked, withheld
 from compliance.engine.naming import signed
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
+from compliance.engine.verdict import Verdict
 from labsys.errors import InputError
 from labsys.figures import Figure, Series
 from labsys.units import Quantity
@@ -43,6 +44,7 @@ class Mask(Rule):
     carrier_from: ClauseNumber
     floor: Annotated[Quantity, like("dBm")]
     power_from: ClauseNumber
+    repeats: tuple[Repeat, ...] = ()
 
     @model_validator(mode="after")
     def _corners_rise(self) -> Self:
@@ -61,7 +63,17 @@ class Mask(Rule):
         return super().settings(scope, point) | scope.pin
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
-        return [result for result, _ in self._judged(scope, point, self._traces(scope, point))]
+        traces = list(self._traces(scope, point))
+        results = [result for result, _ in self._judged(scope, point, traces)]
+        passed = {result.evidence[0] for result in results if result.verdict is Verdict.PASS}
+        sound = [trace for trace in traces if trace.id in passed]
+        unserved = [r for r in self.repeats if sound and not any(map(r.is_served_by, sound))]
+        missing = " and ".join(str(repeat) for repeat in unserved if scope.answers.holds(repeat.when))
+        reason = f"Also record a trace {missing}, or one of the whole sequence."
+        return [
+            withheld(r, Verdict.INCOMPLETE, reason) if missing and r.verdict is Verdict.PASS else r
+            for r in results
+        ]
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
         if measurement.entry.analysis != "spectrum" or not measurement.spectrum:

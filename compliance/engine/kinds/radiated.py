@@ -1,6 +1,5 @@
 """Radiated power, by each of the ways in which a lab arrives at it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -11,17 +10,26 @@ from pydantic import BeforeValidator, Field
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.azimuths import Bearing, around, even_steps, polar_figure
 from compliance.engine.kinds.reading import QuantityName
-from compliance.engine.limits import Bounds, Observed, combine, root_sum_square
+from compliance.engine.kinds.routes import (
+    against_reference,
+    by_reference_factor,
+    by_substitution,
+    over_path,
+    spoilt,
+)
+from compliance.engine.limits import Observed, judge
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
+from compliance.engine.validity import as_read
+from compliance.engine.verdict import Verdict
 from labsys.figures import Figure
-from labsys.units import Quantity, show
-from labsys.units.quantity import exact
+from labsys.units import Quantity
 from labsys.validation import like, listed, one_of
-from measurements.evidence import Entry, Measurement
+from measurements.evidence import Measurement
 
-_LIGHT_M_PER_S = 299_792_458
+# Where a method names no number of azimuths, this many show that the sample was turned all round.
+_FULL_TURN = 12
 _ASKS: dict[str, dict[str, tuple[str, ...]]] = {
     "substitution": {"generator_level": ("antenna_gain", "cable_loss", "attenuator_change", "azimuth")},
     "fixture": {"fixture_power": ()},
@@ -33,42 +41,13 @@ _ASKS: dict[str, dict[str, tuple[str, ...]]] = {
 }
 
 
-def _decibels(amount: Quantity | None) -> Fraction:
-    return amount.value if amount else Fraction(0)
-
-
-def _db(level: Fraction) -> str:
-    return f"{float(level):.2f} dB"
-
-
-def _spoilt(observed: Observed, fault: str) -> Observed:
-    return replace(observed, amount=None, faults=(*observed.faults, fault))
-
-
-def by_substitution(generator: Observed, entry: Entry, reference_gain: Quantity | None) -> Observed:
-    """P = generator − cable loss + gain over the reference antenna + attenuation taken out."""
-    if reference_gain and not entry.antenna_gain:
-        return _spoilt(generator, "the gain of the substitution antenna was not recorded")
-    gain = (
-        entry.antenna_gain.to("dBi") - reference_gain.to("dBi")
-        if reference_gain and entry.antenna_gain
-        else 0
-    )
-    loss, change = _decibels(entry.cable_loss), _decibels(entry.attenuator_change)
-    return replace(
-        generator,
-        amount=Quantity(generator.number.to("dBm") - loss + gain + change, "dBm"),
-        formula=f"Generator {generator.amount} − cable {_db(loss)} + gain {_db(Fraction(gain))}"
-        f" + attenuator {_db(change)}",
-    )
-
-
 class Radiated(Rule):
     """A reading of `source` stands as it is; `routes` are the other ways to it.
 
     Over several azimuths the check will `take` the highest, lowest or mean; `azimuths` is how many even
     steps it needs. `reference_gain` is that of the antenna to which the power refers, and is left out where
     the substitution antenna is that antenna. `reference_power` is what the reference level was set up with.
+    A limit that holds `throughout` a run on the battery is also failed by a reading from before its end.
     """
 
     how = "The radiated power, as entered or worked out from the readings of the method."
@@ -80,6 +59,7 @@ class Radiated(Rule):
     reference_gain: Annotated[Quantity | None, like("dBi")] = None
     reference_power: Annotated[Quantity, like("W")] = Quantity(Fraction(1), "mW")
     whole_reading: bool = True
+    throughout: bool = False
 
     def unit(self) -> str | None:
         return "W"
@@ -105,96 +85,101 @@ class Radiated(Rule):
                 lacking = f"name the azimuth of each reading; the method takes {self.azimuths}"
                 one = replace(one, lacking=lacking, final=1 if self.take == "highest" else 0)
             observed.append(one)
-        return observed + (list(self._through_fixture(scope, point)) if "fixture" in self.routes else [])
+        if "fixture" in self.routes and (point.condition != "normal" or self.selecting):
+            observed += self._through_fixture(scope, point, self.readings(scope, point, "fixture_power"))
+        return observed
+
+    def results(self, scope: Scope, point: Point) -> list[Result]:
+        at_end = super().results(scope, point)
+        if not self.throughout:
+            return at_end
+        in_run = {
+            m.id for m in scope.bench.campaign.measurements if m.entry.elapsed and m.entry.supply == "normal"
+        }
+        failed = (r for r in Rule.results(self.unselective(), scope, point) if r.verdict is Verdict.FAIL)
+        return at_end + [r for r in failed if r.evidence[0] in in_run and r not in at_end]
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
-        entry, results = measurement.entry, self.against_limit(scope, measurement, self.source)
-        if not results or not entry.azimuth:
-            return results
-        # One direction can show only that the highest is too high, or the lowest too low.
-        side = {"highest": 1, "lowest": 0 if entry.height else -1}.get(self.take, 0)
-        power = Observed(measurement.values[self.source].amount).number
-        return results if side and Bounds.of(self.limit, scope.answers).side_of(power) == side else []
+        name, channel = measurement.entry.quantity, scope.channel_near(self.channels, measurement)
+        if not name or name not in self._levels() or scope.is_of_another_transmitter(measurement):
+            return None
+        if self.channels and not channel and name != self.source:
+            return None
+        point = self.normal_point(scope, channel)
+        if measurement.entry.azimuth and name != "fixture_power":
+            # One direction says little, so it is judged with the others of its turn.
+            turn = scope.alongside(measurement, name)
+            if (key := (id(self), turn[0].id)) not in scope.bench.turns:
+                bearings = self._as_powers(scope, point, name, [(m.entry, as_read(m, name)) for m in turn])
+                scope.bench.turns[key] = around(bearings, self.take, self.azimuths or _FULL_TURN)
+            powers = [one for one in scope.bench.turns[key] if measurement.id in one.evidence]
+        elif name == "fixture_power":
+            found = self._through_fixture(scope, point, [as_read(measurement, name)])
+            is_reference = measurement in self.evidence(scope, point, name)
+            powers = [] if is_reference else list(found)
+        else:
+            taken = [(measurement.entry, as_read(measurement, name))]
+            powers = [one for _, one in self._as_powers(scope, point, name, taken)]
+        return [judge(power, self.bounds(scope, point)) for power in powers]
 
     def figures(self, scope: Scope, point: Point) -> tuple[Figure, ...]:
         return polar_figure(self.label, self._bearings(scope, point), self.bounds(scope, point))
 
-    def _taken(self, scope: Scope, point: Point, name: str) -> list[Bearing]:
-        return [(m.entry, self.observed(scope, point, m, name)) for m in self.evidence(scope, point, name)]
+    def _levels(self) -> list[str]:
+        """The quantities whose readings stand for this power."""
+        direct = sorted({self.source, "peak_power"}) if self.mode == "test" else [self.source]
+        return list(dict.fromkeys([*direct, *(next(iter(_ASKS[route])) for route in self.routes)]))
 
     def _bearings(self, scope: Scope, point: Point) -> list[Bearing]:
-        names = {self.source, "peak_power"} if self.mode == "test" else {self.source}
-        bearings = [bearing for name in sorted(names) for bearing in self._taken(scope, point, name)]
-        if "substitution" in self.routes:
-            taken = self._taken(scope, point, "generator_level")
-            bearings += [(entry, by_substitution(one, entry, self.reference_gain)) for entry, one in taken]
-        received = self._taken(scope, point, "receiver_level")
-        if "path-loss" in self.routes:
-            bearings += [(entry, self._over_path(scope, point, one, entry)) for entry, one in received]
-        if "reference" in self.routes and received:
-            references = self.readings(scope, replace(point, mode="transmitting"), "reference_level")
-            if point.mode != "transmitting":
-                references += self.readings(scope, point, "reference_level")
-            chains = {
-                m.id: {use.name for use in m.rig.chain}
-                for name in ("receiver_level", "reference_level")
-                for m in scope.offered(name)
-            }
-            bearings += [(entry, self._against(references, one, chains)) for entry, one in received]
+        bearings = []
+        for name in (name for name in self._levels() if name != "fixture_power"):
+            taken = [
+                (m.entry, self.observed(scope, point, m, name)) for m in self.evidence(scope, point, name)
+            ]
+            bearings += self._as_powers(scope, point, name, taken) if taken else []
         return bearings
 
-    def _over_path(self, scope: Scope, point: Point, received: Observed, entry: Entry) -> Observed:
-        """P = received − antenna gain + cable loss + 20 log10(4π × slant range ÷ wavelength)."""
-        if not (
-            entry.antenna_gain and entry.cable_loss and entry.distance and (entry.elevation or entry.height)
-        ):
-            return _spoilt(received, "antenna gain, cable loss, distance and elevation must all be recorded")
-        ground_m = float(entry.distance.to("m"))
-        if entry.elevation:
-            if abs(entry.elevation.to("deg")) >= 90:
-                return _spoilt(received, f"an elevation of {entry.elevation} has no slant range")
-            slant_m = ground_m / math.cos(math.radians(entry.elevation.to("deg")))
-        else:
-            slant_m = math.hypot(ground_m, entry.height.to("m") if entry.height else 0)
-        nominal = entry.frequency or (point.channel and scope.answers.resolve(point.channel.frequency))
-        if not nominal:
-            return _spoilt(received, "the frequency was not recorded")
-        path = exact(20 * math.log10(4 * math.pi * slant_m * nominal.to("Hz") / _LIGHT_M_PER_S))
-        gain = entry.antenna_gain.to("dBi")
-        return replace(
-            received,
-            amount=Quantity(received.number.to("dBm") - gain + entry.cable_loss.value + path, "dBm"),
-            formula=f"Received {received.amount} − gain {_db(gain)} + cable {_db(entry.cable_loss.value)}"
-            f" + path loss {_db(path)} over {slant_m:.2f} m",
-        )
+    def _as_powers(self, scope: Scope, point: Point, name: str, taken: list[Bearing]) -> list[Bearing]:
+        if name == "generator_level":
+            return [(entry, by_substitution(one, entry, self.reference_gain)) for entry, one in taken]
+        if name != "receiver_level":
+            return taken
+        powers = []
+        if "path-loss" in self.routes:
+            nominal = scope.answers.if_known(point.channel.frequency) if point.channel else None
+            powers += [(entry, over_path(one, entry, entry.frequency or nominal)) for entry, one in taken]
+        return powers + (self._against_reference(scope, point, taken) if "reference" in self.routes else [])
 
-    def _against(
-        self, references: list[Observed], received: Observed, chains: dict[str, set[str]]
-    ) -> Observed:
-        """P = reference power × 10^((received − highest reference level) ÷ 10)."""
+    def _against_reference(self, scope: Scope, point: Point, taken: list[Bearing]) -> list[Bearing]:
+        """The highest reference level counts. A test position shares that of the transmitting one."""
+        references = [
+            one
+            for mode in dict.fromkeys(("transmitting", point.mode))
+            for one in self.readings(scope, replace(point, mode=mode), "reference_level")
+        ]
         if not references:
-            return replace(received, amount=None, lacking="measure the reference level")
+            lacking = "measure the reference level"
+            return [(entry, replace(one, amount=None, lacking=lacking)) for entry, one in taken]
         reference = max(references, key=lambda one: (one.sound, one.number.to("dBm")))
-        if chains.get(reference.evidence[0]) != chains.get(received.evidence[0]):
-            return _spoilt(
-                received, "the reference level was read through another chain, so it does not cancel"
-            )
-        level = self.reference_power.to("dBm") + received.number.to("dBm") - reference.number.to("dBm")
-        formula = f"Received {received.amount}, against {reference.amount} from {self.reference_power}"
-        parts = (received, reference)
-        return combine(Quantity(level, "dBm"), parts, formula, root_sum_square(parts, "dB"))
+        chains = {
+            m.id: {use.name for use in m.rig.chain}
+            for name in ("receiver_level", "reference_level")
+            for m in scope.bench.giving(name)
+        }
+        apart = "the reference level was read through another chain, so it does not cancel"
+        return [
+            (entry, against_reference(one, reference, self.reference_power))
+            if chains[one.evidence[0]] == chains[reference.evidence[0]]
+            else (entry, spoilt(one, apart))
+            for entry, one in taken
+        ]
 
-    def _through_fixture(self, scope: Scope, point: Point) -> Iterator[Observed]:
-        """P = fixture power + reference factor, which is radiated less fixture power in normal conditions."""
-        selects = any(rule.otherwise == "skip" for rule in self.method)
-        in_fixture = self.readings(scope, point, "fixture_power")
-        if not in_fixture or (point.condition == "normal" and not selects):
+    def _through_fixture(self, scope: Scope, point: Point, in_fixture: list[Observed]) -> Iterator[Observed]:
+        if not in_fixture:
             return
-        plain = self.model_copy(update={"method": tuple(r for r in self.method if r.otherwise != "skip")})
-        supply = "normal" if scope.definition.conditions.extreme_supplies else None
-        normal = replace(point, condition="normal", supply=supply)
+        plain, normal = self.unselective(), self.normal_point(scope, point.channel)
         # A reading from the end of a run would make up for the very loss that is being measured.
-        late = {m.id for m in self.evidence(scope, normal, "fixture_power")} if selects else set()
+        late = {m.id for m in self.evidence(scope, normal, "fixture_power")} if self.selecting else set()
         radiated = _best(plain.observe(scope, normal))
         coupled = _best(
             [o for o in plain.readings(scope, normal, "fixture_power") if o.evidence[0] not in late]
@@ -204,14 +189,7 @@ class Radiated(Rule):
                 missing = "the power in the fixture" if radiated else "the radiated power"
                 lacking = f"the reference factor needs {missing} in normal conditions"
                 yield replace(power, amount=None, lacking=lacking)
-            for parts in ((power, r, c) for r in radiated for c in coupled):
-                factor = parts[1].number.to("dBm") - parts[2].number.to("dBm")
-                formula = (
-                    f"Fixture {power.amount} + reference factor {_db(factor)} "
-                    f"({show(parts[1].number)} radiated against {parts[2].amount} in the fixture)"
-                )
-                level = Quantity(power.number.to("dBm") + factor, "dBm")
-                yield combine(level, parts, formula, root_sum_square(parts, "dB"))
+            yield from (by_reference_factor(power, r, c) for r in radiated for c in coupled)
 
 
 def _best(observed: list[Observed]) -> list[Observed]:

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
+from compliance.engine.terms import Condition, When
 from labsys.errors import InputError
 from labsys.units.display import show_hertz
 from labsys.units.quantity import exact
 from labsys.units.table import find_unit
+from labsys.validation import Strict, one_of
 from measurements.analysis.result import Spectrum
+from measurements.evidence import Measurement
 from measurements.evidence.quantities import FILLER_BELOW_DB
 
 Values = NDArray[np.float64]
@@ -19,6 +23,20 @@ Stretch = tuple[float, float]
 _OHMS = 50
 # No trace is this strong: instruments write such numbers, like 9.91e37, for an overflow.
 _FILLER_ABOVE_DB = 300
+
+
+class Repeat(Strict):
+    """A value of a key for which a trace is needed. One that leaves the key out serves all."""
+
+    key: Annotated[str, one_of("modulation", "polarisation")]
+    value: str
+    when: When = Condition()
+
+    def is_served_by(self, measurement: Measurement) -> bool:
+        return getattr(measurement.entry, self.key) in (None, self.value)
+
+    def __str__(self) -> str:
+        return f"for {self.key} {self.value}"
 
 
 def levels_dbm(spectrum: Spectrum) -> Values | None:
