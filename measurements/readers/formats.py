@@ -1,4 +1,4 @@
-"""Which reader a file's content calls for. A new format is one line of `_FORMATS` and one module."""
+"""Which reader a file's content calls for."""
 
 import re
 from collections.abc import Callable
@@ -7,23 +7,12 @@ from pathlib import Path
 
 from labsys.errors import InputError
 from labsys.text import wide_encoding
+from measurements.readers import binary
 from measurements.readers.recording import Hints, Recording
 
 Reader = Callable[[Path, Hints], Recording]
 
-# How a file starts, and the reader for it. Readers are named, not imported, so that start-up stays quick.
-_FORMATS = (
-    (rb"(RIFF|RF64|RIFX)....WAVE|riff\x2e\x91\xcf\x11|fLaC", "audio:read"),
-    (rb".{257}ustar|[^\0].{98}\0[ 0-7\0]{48}[ 0-7]{6}", "tar:read"),
-    (rb"ID3[\x02-\x04]\x00", "mp3:read"),
-    (rb"(AG|RG)(01|03|10).{6}\0\0", "scopes.keysight:read"),
-    (rb".{0,50}WAVEDESC\0", "scopes.lecroy:read"),
-    (rb"(\x0f\x0f|\xf0\xf0):WFM#00[123]", "scopes.tektronix:read_wfm"),
-    (rb":WFM(P|PRE|O|OUTPRE):", "scopes.tektronix:read_isf"),
-    (rb"TDSm", "tdms:read"),
-    (rb"PK\x03\x04|\xd0\xcf\x11\xe0\xa1\xb1", "workbook:read"),
-)
-# These start with so little that samples could start the same way.
+# These, like a bare MP3 frame, start with so little that samples could start the same way.
 _RIGOL_OR_SIGLENT = re.compile(
     rb"[\xa1\xa5]\xa5(\0\0|\x38\0|\xa4\x01)|\x01\xff\xff\xff|[\x02-\x06]\0\0\0|(?!\0{16})([\0\x01]\0\0\0){4}"
 )
@@ -54,31 +43,32 @@ def reader_for(path: Path, hints: Hints) -> tuple[Reader, Path]:
     if path.suffix.lower() == ".sigmf-data":
         for ending in (".sigmf-meta", ".SIGMF-META"):
             if path.with_suffix(ending).is_file():
-                return _load("sigmf:read_metadata_file"), path.with_suffix(ending)
+                return _load("sigmf"), path.with_suffix(ending)
     with path.open("rb") as file:
         return _load(reader_name(file.read(2**14), hints)), path
 
 
 def reader_name(start: bytes, hints: Hints) -> str:
-    for signature, name in _FORMATS:
+    """The module whose `read` takes a file that starts like this."""
+    for name, signature in binary.signatures().items():
         if re.match(signature, start, re.DOTALL):
-            return name
+            return f"binary.{name}"
     for signature, what, remedy in _NOT_READINGS:
         if re.match(signature, start):
             raise InputError(f"this is {what}, not an instrument's readings", remedy=remedy)
     text = _as_text(start)
     if text is not None and _TOUCHSTONE.search(text):
-        return "touchstone:read"
+        return "touchstone"
     if text is not None and re.match(r'\s*\{\s*"', text):
-        return "sigmf:read_metadata_file"
+        return "sigmf"
     # Quiet samples can pass for text, or start like an MP3 frame; the user's word then decides.
     if text is not None and (not hints.sample_format or len(re.findall(r"\d[,;\t ]+[-+]?\d", text)) > 3):
-        return "tables:read"
+        return "tables"
     if _MP3_FRAME.match(start) and not hints.sample_format:
-        return "mp3:read"
+        return "binary.mp3"
     if _RIGOL_OR_SIGLENT.match(start) and not hints.sample_format and not hints.sample_rate_hz:
-        return "scopes.rigol_siglent:read"
-    return "samples:read_headerless"
+        return "binary.rigol_siglent"
+    return "samples"
 
 
 def _as_text(start: bytes) -> str | None:
@@ -88,6 +78,5 @@ def _as_text(start: bytes) -> str | None:
 
 
 def _load(name: str) -> Reader:
-    module, function = name.split(":")
-    reader: Reader = getattr(import_module(f"measurements.readers.{module}"), function)
+    reader: Reader = import_module(f"measurements.readers.{name}").read
     return reader

@@ -23,11 +23,11 @@ def first_rows(path: Path, hints: Hints) -> Preview:
     with path.open("rb") as file:
         name = reader_name(file.read(4096), Hints())
         file.seek(0)
-        if name == "tables:read":
+        if name == "tables":
             return _preview(source.chunks(file), hints, [])
-    if name != "workbook:read":
+    if name != "binary.workbook":
         raise InputError("only text tables and workbooks have rows to show", remedy="Export it as CSV")
-    from measurements.readers import workbook
+    from measurements.readers.binary import workbook
 
     book = workbook.load(path)
     sheets = [book.named(hints.sheet)] if hints.sheet else book.sheets
@@ -60,13 +60,13 @@ def _preview(chunks: Iterator[bytes], hints: Hints, sheets: list[str]) -> Previe
 def all_rows(data: bytes, heading: str) -> list[list[str]]:
     limits.SMALL_TABLE_BYTES.check(len(data))
     name = reader_name(data[:4096], Hints())
-    if name == "workbook:read":
-        from measurements.readers.workbook import Workbook
+    if name == "binary.workbook":
+        from measurements.readers.binary.workbook import Workbook
 
         book = Workbook(data)
         filled = [rows for rows in book.rows.values() if any(map(any, rows))]
         rows = max(filled, key=lambda rows: bool(heading) and _has(rows, heading), default=[])
-    elif name == "tables:read":
+    elif name == "tables":
         rows = _text_rows(decode_text(data))
     else:
         raise InputError("this is not a table", remedy="Save it as CSV or .xlsx")

@@ -164,7 +164,7 @@ def iso_time(stated: object) -> datetime | None:
         return None
 
 
-def read_headerless(path: Path, hints: Hints) -> Signal:
+def read(path: Path, hints: Hints) -> Signal:
     """Bare samples say nothing about themselves, so here alone a file's ending may name the format."""
     ending = path.suffix[1:].lower()
     name = hints.sample_format or (ending if _TYPE.fullmatch(_OTHER_NAMES.get(ending, ending)) else None)

@@ -16,7 +16,7 @@ from measurements.readers.recording import Hints, Signal
 from measurements.readers.samples import Extent, encoding_named, finite, iso_time, sample_rate, stream
 
 
-def read_metadata_file(path: Path, hints: Hints) -> Signal:
+def read(path: Path, hints: Hints) -> Signal:
     metadata = _load(Extent.whole(path))
     # Only the last part of a stated name counts, so that metadata cannot reach outside its folder.
     stated = PureWindowsPath(str(metadata["global"].get("core:dataset") or "")).name

@@ -2,13 +2,16 @@
 
 import re
 import runpy
+import struct
+import sys
 from pathlib import Path
 
 import pytest
 
 from compliance.campaign_file import load_campaign
 from compliance.engine import evaluate
-from measurements.readers import Hints, read, summarise
+from labsys.errors import InputError
+from measurements.readers import Hints, binary, read, summarise
 from measurements.readers.tables import layouts
 
 ROOT = Path(__file__).parents[2]
@@ -35,9 +38,13 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in readme] == []
 
 
+def example(page, language):
+    (source,) = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+    return source
+
+
 def test_the_example_of_a_new_standard_judges_a_reading(tmp_path):
-    (source,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/standards.md").read_text("utf-8"), re.DOTALL)
-    (tmp_path / "mine.toml").write_text(source, encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(example("standards.md", "toml"), encoding="utf-8")
     (tmp_path / "campaign.toml").write_text(
         'standards = ["mine.toml"]\n[declaration]\nsurvival_craft = true\n[[measurement]]\n'
         'quantity = "carrier_frequency"\nvalue = "121.5009 MHz"\nuncertainty = "5 Hz"\ntemperature = "23 °C"',
@@ -53,9 +60,7 @@ def test_the_example_of_a_new_standard_judges_a_reading(tmp_path):
 
 
 def test_the_example_of_a_new_layout_reads_its_file(tmp_path, monkeypatch):
-    (source,) = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/contributing.md").read_text("utf-8"), re.DOTALL
-    )
+    source = example("contributing.md", "python")
     monkeypatch.setattr(layouts, "_LAYOUTS", (eval(source, vars(layouts)), *layouts._LAYOUTS))
     (tmp_path / "sweep").write_text("EXAMPLE ANALYSER\nBEGIN SWEEP\n121.4,-70\n121.5,-3\n121.6,-71\n")
     found = summarise(read(tmp_path / "sweep", Hints()))
@@ -64,3 +69,29 @@ def test_the_example_of_a_new_layout_reads_its_file(tmp_path, monkeypatch):
         121.6e6,
         "dBm",
     )
+
+
+@pytest.fixture
+def binary_folder(tmp_path, monkeypatch):
+    """A second folder for the package, which stands for its own."""
+    monkeypatch.setattr(binary, "__path__", [*binary.__path__, str(tmp_path)])
+    binary.signatures.cache_clear()
+    yield tmp_path
+    binary.signatures.cache_clear()
+    sys.modules.pop("measurements.readers.binary.example", None)
+
+
+def test_the_example_of_a_new_binary_format_is_found_and_reads_its_file(binary_folder):
+    (binary_folder / "example.py").write_text(example("file-formats.md", "python"), encoding="utf-8")
+    path, content = binary_folder / "sweep", b"EXTR" + struct.pack("<ddI3f", 121.4e6, 1e5, 3, -70, -3.5, -71)
+    path.write_bytes(content)
+    found = summarise(read(path))
+    assert (found["format"], found["x_last"], found["channels"][0]["max"]) == (
+        "Example binary trace",
+        121.6e6,
+        -3.5,
+    )
+    for length in (10, len(content) - 1):
+        path.write_bytes(content[:length])
+        with pytest.raises(InputError, match=r"truncated|damaged"):
+            read(path)

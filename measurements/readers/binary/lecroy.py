@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from labsys.errors import InputError
-from measurements.readers import scopes
+from measurements.readers.binary import scopes
 from measurements.readers.faults import cut_short
 from measurements.readers.recording import Channel, Hints, Table
+
+SIGNATURE = rb".{0,50}WAVEDESC\0"
 
 _DESCRIPTOR_BYTES = 346
 

@@ -10,7 +10,8 @@ import numpy as np
 from RigolWFM import wfm
 
 from labsys.errors import InputError
-from measurements.readers import limits, scopes
+from measurements.readers import limits
+from measurements.readers.binary import scopes
 from measurements.readers.faults import damaged
 from measurements.readers.recording import Channel, Hints, Table
 

@@ -15,6 +15,8 @@ from measurements.readers.faults import cut_short, damaged
 from measurements.readers.recording import AmbiguousFileError, Hints, Table
 from measurements.readers.tables import series, source
 
+SIGNATURE = rb"PK\x03\x04|\xd0\xcf\x11\xe0\xa1\xb1"
+
 _MEMORY_BYTES = 2 * 2**30
 _SECONDS = 120
 

@@ -13,6 +13,8 @@ from measurements.readers.faults import cut_short, damaged
 from measurements.readers.recording import Hints, Signal
 from measurements.readers.samples import Encoding, Extent, finite, iso_time, sample_rate, stream
 
+SIGNATURE = rb".{257}ustar|[^\0].{98}\0[ 0-7\0]{48}[ 0-7]{6}"
+
 
 def read(path: Path, hints: Hints) -> Signal:
     members = _members(path)

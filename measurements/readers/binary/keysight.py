@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from measurements.readers import limits, scopes
+from measurements.readers import limits
+from measurements.readers.binary import scopes
 from measurements.readers.faults import cut_short, damaged
 from measurements.readers.recording import Channel, Hints, Table
 from measurements.readers.samples import iso_time
+
+SIGNATURE = rb"(AG|RG)(01|03|10).{6}\0\0"
 
 _WAVEFORM = struct.Struct("<iiii16xddii16s16s24s16s")
 _UNITS = {1: "V", 2: "s", 4: "A", 5: "dB", 6: "Hz"}

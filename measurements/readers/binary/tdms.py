@@ -18,6 +18,8 @@ from measurements.readers.tables.layouts import Layout
 from measurements.readers.tables.series import Series
 from measurements.readers.tables.settings import Settings
 
+SIGNATURE = rb"TDSm"
+
 log_manager.set_level(logging.CRITICAL)  # what it would print is reported as an error instead
 
 

@@ -1,4 +1,4 @@
-"""Oscilloscopes' binary files: one module for each format, and here what they share."""
+"""What the readers of oscilloscopes' binary files share."""
 
 import re
 from dataclasses import dataclass

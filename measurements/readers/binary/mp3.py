@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from measurements.readers.faults import damaged, refusing
 from measurements.readers.recording import Hints, Signal
 
+SIGNATURE = rb"ID3[\x02-\x04]\x00"
+
 
 def read(path: Path, hints: Hints) -> Signal:
     # A header's duration is an estimate, so the samples are counted.

@@ -15,6 +15,8 @@ from measurements.readers.faults import cut_short, damaged, refusing
 from measurements.readers.recording import Hints, Signal
 from measurements.readers.samples import require_finite
 
+SIGNATURE = rb"(RIFF|RF64|RIFX)....WAVE|riff\x2e\x91\xcf\x11|fLaC"
+
 _FREQUENCY_IN_NAME = re.compile(r"(?:^|[_ -])(\d+(?:\.\d+)?) ?([kM]?)Hz(?=[_ .-])", re.IGNORECASE)
 _SDR_NAME = re.compile(r"SDRSharp|SDRuno|HDSDR|SDRconnect|baseband|[_ -](?:IQ|RF)[_ .-]", re.IGNORECASE)
 _AUDIO_NAME = re.compile(r"[_ -]AF[_ .-]|^audio_", re.IGNORECASE)
