@@ -83,7 +83,10 @@ def _python():
             thing, words = getattr(module, name), []
             if inspect.isclass(thing):
                 words += [each for each in vars(thing) if each[0] != "_" and not each.startswith("model_")]
-            if inspect.isclass(thing) or inspect.isfunction(thing):
+            if inspect.isclass(thing) and issubclass(thing, Strict):
+                # Its signature is `**data` until its first use.
+                words += thing.model_fields
+            elif inspect.isclass(thing) or inspect.isfunction(thing):
                 with suppress(ValueError):
                     words += inspect.signature(thing).parameters
             yield f"python {package}.{name}", words
