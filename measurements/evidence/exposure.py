@@ -19,7 +19,11 @@ UNITS = ("production", "connector")
 
 _Column = Annotated[int, Field(ge=1)]
 _Names = Annotated[tuple[str, ...], BeforeValidator(lambda typed: [str(name) for name in listed(typed)])]
-_IN_ORDER = (("start", "end"), ("check_start", "check_end"), ("switch_on", "switch_off"))
+_IN_ORDER = (
+    ("start", "end", "start"),
+    ("check_start", "check_end", "the check began"),
+    ("switch_on", "switch_off", "switch-on"),
+)
 
 
 class ExposureEntry(Strict):
@@ -64,10 +68,10 @@ class ExposureEntry(Strict):
 
     @model_validator(mode="after")
     def _times_run_forward(self) -> Self:
-        for first, second in _IN_ORDER:
+        for first, second, name in _IN_ORDER:
             early, late = getattr(self, first), getattr(self, second)
             if early and late and seconds_between(early, late) < 0:
-                raise InputError(f"it lies before {first}", place=second, remedy="Check the date and time")
+                raise InputError(f"it lies before {name}", place=second, remedy="Check the date and time")
         return self
 
 

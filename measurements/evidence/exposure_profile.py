@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from labsys.errors import InputError
 from labsys.units import Quantity
-from labsys.validation import Strict, as_quantity, like, listed
+from labsys.validation import Strict, as_quantity, like, listed, titled
 
 
 def size(unit: str) -> PlainValidator:
@@ -37,25 +37,27 @@ class Stage(Strict):
     name: str = Field(default="", title="Name")
     temperature: Annotated[Quantity, like("°C")] = Field(title="Temperature")
     tolerance: Annotated[Quantity, size("°C")] = Field(default=Quantity(Fraction(3), "°C"), title="Tolerance")
-    humidity: Annotated[Quantity | None, size("%")] = Field(default=None, title="Relative humidity")
+    humidity: Annotated[Quantity | None, size("%")] = titled("Relative humidity")
     humidity_tolerance: Annotated[Quantity, size("%")] = Field(
         default=Quantity(Fraction(3), "%"), title="Tolerance of the humidity"
     )
-    at_least: Time = Field(default=None, title="Shortest soak")
-    at_most: Time = Field(default=None, title="Longest soak")
-    reached_after: Time = Field(default=None, title="Shortest time to reach it")
-    reached_within: Time = Field(default=None, title="Longest time to reach it")
-    largest_step: Annotated[Quantity | None, size("°C")] = Field(default=None, title="Largest step to it")
-    pause: Time = Field(default=None, title="Pause before switch-on")
-    operation: Time = Field(default=None, title="Shortest operation")
-    hold: Time = Field(default=None, title="Shortest time in all, if longer than these")
+    at_least: Time = titled("Shortest soak")
+    at_most: Time = titled("Longest soak")
+    reached_after: Time = titled("Shortest time to reach it")
+    reached_within: Time = titled("Longest time to reach it")
+    largest_step: Annotated[Quantity | None, size("°C")] = titled("Largest step to it")
+    pause: Time = titled("Pause before switch-on")
+    operation: Time = titled("Shortest operation")
+    hold: Time = titled("Shortest time in all, if longer than these")
     check: bool = Field(default=False, title="The performance check falls here")
-    check_in_last: Time = Field(default=None, title="The check falls in the last")
+    check_in_last: Time = titled("The check falls in the last")
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
         if not any(time and time.value for time in (self.at_least, self.operation)):
-            raise InputError("the stage has no length", remedy="Give at_least or operation")
+            raise InputError(
+                "the stage has no length", place="at_least", remedy="Give its shortest soak or operation"
+            )
         for low, high in ((self.at_least, self.at_most), (self.reached_after, self.reached_within)):
             if low and high and low.to("s") > high.to("s"):
                 raise InputError(f"the shortest time, {low}, is longer than {high}", remedy="Swap them")
@@ -73,16 +75,16 @@ class Profile(Strict):
 
     source: str = Field(default="", title="Document and paragraph")
     stages: Annotated[tuple[Stage, ...], BeforeValidator(listed)] = Field(min_length=1, max_length=50)
-    rate: Annotated[Quantity | None, size("°C/min")] = Field(default=None, title="Fastest rate of change")
-    return_at_least: Time = Field(default=None, title="Shortest return to room temperature")
-    recovery: Time = Field(default=None, title="Recovery before the next test")
-    repeat: int = Field(default=1, ge=1, le=100)
-    between: Time = None
-    from_room: bool = True
-    to_room: bool = True
-    separate: bool = False
-    switched_on_first: bool = False
-    agreed_pause: bool = False
+    rate: Annotated[Quantity | None, size("°C/min")] = titled("Fastest rate of change")
+    return_at_least: Time = titled("Shortest return to room temperature")
+    recovery: Time = titled("Recovery before the next test")
+    repeat: int = Field(default=1, ge=1, le=100, title="Times in all")
+    between: Time = titled("Shortest time between repeats")
+    from_room: bool = titled("The log begins at room temperature", True)
+    to_room: bool = titled("The log ends at room temperature", True)
+    separate: bool = titled("The stages lie in different vessels", False)
+    switched_on_first: bool = titled("The sample runs from the start", False)
+    agreed_pause: bool = titled("The manufacturer may agree another pause", False)
 
 
 class SweepRange(Strict):
@@ -90,16 +92,20 @@ class SweepRange(Strict):
 
     low: Annotated[Quantity, size("Hz")] = Field(title="From")
     high: Annotated[Quantity, size("Hz")] = Field(title="To")
-    excursion: Annotated[Quantity | None, size("mm")] = Field(default=None, title="Excursion (±)")
-    acceleration: Annotated[Quantity | None, size("m/s²")] = Field(default=None, title="Peak acceleration")
+    excursion: Annotated[Quantity | None, size("mm")] = titled("Excursion (±)")
+    acceleration: Annotated[Quantity | None, size("m/s²")] = titled("Peak acceleration")
 
     @model_validator(mode="after")
     def _has_one_level(self) -> Self:
         levels = [level for level in (self.excursion, self.acceleration) if level]
         if len(levels) != 1 or not levels[0].value:
-            raise InputError("a range has one level above zero", remedy="Give excursion or acceleration")
+            raise InputError(
+                "a range has one level above zero", remedy="Give its excursion or its acceleration"
+            )
         if not 0 < self.low.to("Hz") < self.high.to("Hz"):
-            raise InputError("the range does not rise from above 0 Hz", remedy="Check low and high")
+            raise InputError(
+                "the range does not rise from above 0 Hz", place="high", remedy="Check both of its ends"
+            )
         return self
 
 
@@ -113,13 +119,11 @@ class SweepProfile(Strict):
     source: str = Field(default="", title="Document and paragraph")
     ranges: Annotated[tuple[SweepRange, ...], BeforeValidator(listed)] = Field(min_length=1, max_length=50)
     tolerance: Annotated[Quantity, size("%")] = Field(default=Quantity(Fraction(10), "%"), title="Tolerance")
-    per_octave: Time = Field(default=None, title="Shortest time for each octave")
+    per_octave: Time = titled("Shortest time for each octave")
     q_above: float | None = Field(default=None, gt=1, title="Endurance where Q is above")
     q_from: float | None = Field(default=None, gt=1, title="Endurance where Q is at least")
     endurance: Time = Field(default=Quantity(Fraction(2), "h"), title="Length of an endurance test")
-    fallback: Annotated[Quantity | None, size("Hz")] = Field(
-        default=None, title="Endurance frequency without a resonance"
-    )
+    fallback: Annotated[Quantity | None, size("Hz")] = titled("Endurance frequency without a resonance")
 
     @model_validator(mode="after")
     def _ranges_meet(self) -> Self:

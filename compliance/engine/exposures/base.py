@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from compliance.engine.definition import Clause, Definition
 
 _LONGEST_S = 366 * 86400
+_RIGS = {"chamber": "chamber", "sweep": "shaker"}
 # Each part's title, its limit in words, and what to do while it has no evidence.
 _PARTS = {
     PROFILE: ("Exposure", "as the method prescribes", "Carry out the test, and record it as an exposure."),
@@ -154,6 +155,10 @@ class ExposureTest(OnPaper):
             label, found = definition.environment.findings[key], entry.findings[key]
             profile.details.append(Detail(label, "yes" if found else "no"))
             profile.notes += [] if found else [f"not met, but no requirement of this clause: {label}"]
+        if not entry.instrument and (kind := self.takes_log()):
+            profile.notes.append(f"no {_RIGS[kind]} is named, so its calibration is not checked")
+        elif not entry.instrument:
+            profile.details.append(Detail("Instruments", "none named, so no calibration is checked"))
         return run
 
     def _findings(self, found: dict[str, bool], labels: dict[str, str]) -> Outcome:
@@ -227,7 +232,7 @@ def _fit_times(run: Run) -> None:
 
 def _result(run: Run, name: str) -> Result:
     if name not in run.parts:
-        return Result(Verdict.INCOMPLETE, "The exposure cannot be judged yet.", evidence=(run.exposure.id,))
+        return Result(Verdict.INCOMPLETE, "It is judged once the log can be.", evidence=(run.exposure.id,))
     result = run.parts[name].result(run.exposure.id)
     if name == FINDINGS and result.details and run.spoilt(PROFILE, SETUP):
         reason = f"The exposure is invalid, so this says nothing about the sample. {result.reason}"

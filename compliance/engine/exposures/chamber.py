@@ -71,7 +71,7 @@ class ChamberTest(ExposureTest):
         return replace(
             form,
             times=(*form.times, *asked, *(["agreed_pause"] if profile and profile.agreed_pause else [])),
-            stages=_in_words(profile) if profile else (),
+            stages=profile_in_words(profile) if profile else (),
             expected_s=form.expected_s or (_expected_s(profile) if profile else 0),
         )
 
@@ -89,7 +89,7 @@ class ChamberTest(ExposureTest):
         needed = dict.fromkeys(measures for stage in profile.stages for measures in bands(stage))
         if log is None or not log.probes:
             outcome.lacking.append(
-                "the log has no reading from start to end" if log else "add the chamber's log"
+                "the log has no reading from start to end" if log else run.no_log("the chamber's log")
             )
             return
         if missing := [measures for measures in needed if not log.of(measures)]:
@@ -168,7 +168,7 @@ def _stage_words(stage: Stage) -> str:
     return f"{(stage.name or 'soak').capitalize()}: {', '.join(words)}."
 
 
-def _in_words(profile: Profile) -> tuple[str, ...]:
+def profile_in_words(profile: Profile) -> tuple[str, ...]:
     words = ["Begin the log at room temperature."] if profile.from_room else []
     words += [f"Change by at most {profile.rate}."] if profile.rate else []
     words += map(_stage_words, profile.stages)

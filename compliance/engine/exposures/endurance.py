@@ -1,14 +1,16 @@
 """How long a battery kept the sample within its limits, from a log of the whole run."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from compliance.engine.evaluation import Detail
 from compliance.engine.exposures.derived import FromRecord, observed_in
 from compliance.engine.exposures.plots import log_figure
-from compliance.engine.exposures.run import TIMING, Run, length, seconds
+from compliance.engine.exposures.run import PROFILE, TIMING, Run, length, seconds
 from compliance.engine.limits import Bounds, Observed
 from compliance.engine.points import Point
 from compliance.engine.scope import Scope
@@ -16,7 +18,7 @@ from compliance.engine.terms import Limit
 from labsys.figures import Band, Figure
 from labsys.units import Quantity
 from labsys.units.quantity import exact
-from measurements.analysis.chamber.log import UNITS, Log
+from measurements.analysis.chamber.log import UNITS, Log, Probe
 from measurements.analysis.chamber.stretches import Span, Watched, furthest_out, stretches
 
 _LONGEST_INTERVAL_S = 1800
@@ -26,6 +28,22 @@ def _ends(bounds: Bounds, unit: str) -> tuple[float, float]:
     # A log keeps millionths, so a reading on the limit must not be rounded off it.
     low = float(bounds.low.to(unit)) - 1e-6 if bounds.low else -math.inf
     return low, float(bounds.high.to(unit)) + 1e-6 if bounds.high else math.inf
+
+
+def _climate(scope: Scope, condition: str) -> tuple[float, float]:
+    return _ends(scope.definition.conditions.temperatures(condition, scope.answers), "°C")
+
+
+def _reading(probe: Probe, value: float) -> str:
+    return f"'{probe.name}' read {value:.10g} {UNITS[probe.measures]}"
+
+
+def _outside(watched: Watched) -> str:
+    """How a probe's last reading misses its band, if it does."""
+    probe, low, high = watched
+    if probe.low[-1] < low:
+        return f"{_reading(probe, probe.low[-1])}, which is too low"
+    return f"{_reading(probe, probe.high[-1])}, which is too high" if probe.high[-1] > high else ""
 
 
 def _nominals(scope: Scope) -> list[list[float]]:
@@ -52,26 +70,57 @@ class Endurance(FromRecord):
         ]
 
     def figures(self, scope: Scope, point: Point) -> tuple[Figure, ...]:
-        figures = []
-        for run in self._at(scope, point):
-            log = run.exposure.log
-            for measures in ("power", "frequency", "temperature") if log and log.of("power") else ():
-                assert log
-                watched = [one for one in self._watched(scope, point, run) if one.probe.measures == measures]
-                marks = [
-                    Band(
-                        "Required",
-                        probe.first_s[0],
-                        log.end_s,
-                        "allowed",
-                        low,
-                        high if high < math.inf else None,
-                    )
-                    for probe, low, high in watched
-                ]
-                title = f"{measures.capitalize()} during {run.exposure.name}"
-                figures += [log_figure(title, log, measures, marks)] if watched else []
-        return tuple(figures)
+        return tuple(figure for run in self._at(scope, point) for figure in self._plots(scope, point, run))
+
+    def _plots(self, scope: Scope, point: Point, run: Run) -> Iterator[Figure]:
+        log = run.exposure.log
+        if not log or not log.of("power"):
+            return
+        watched = self._watched(scope, point, run)
+        # Two carriers lie too far apart to share a scale.
+        groups = [[one for one in watched if one.probe.measures == "power"]]
+        groups += [[one] for one in watched if one.probe.measures == "frequency"]
+        groups += [[one for one in watched if one.probe.measures == "temperature"]]
+        for group in filter(None, groups):
+            marks = [
+                Band(
+                    "Required", probe.first_s[0], log.end_s, "allowed", low, high if high < math.inf else None
+                )
+                for probe, low, high in group
+            ]
+            measures, own = group[0].probe.measures, replace(log, probes=tuple(one.probe for one in group))
+            yield log_figure(f"{measures.capitalize()} during {run.exposure.name}", own, measures, marks)
+
+    def watch(self, scope: Scope, run: Run) -> None:
+        """Say of a run in progress how far it has come, and what is outside its limits now.
+
+        Without a time of switch-on, it began when the power first came within its limits.
+        """
+        log, outcome = run.exposure.log, run.part(PROFILE)
+        if not log or not log.of("temperature") or not log.of("power"):
+            outcome.lacking.append("the run needs a log of the temperature and the power")
+            return
+        on_s = log.seconds_at(run.exposure.entry.switch_on)
+        if on_s is None:
+            on_s = next((span.from_s for span in stretches(self._power(scope, run))), None)
+        if on_s is None:
+            outcome.lacking.append("the power has not come within its limits yet")
+            return
+        air = log.of("temperature")[0]
+        point = Point(self._nearest(scope, float(np.interp(on_s, air.time_s, air.mean))))
+        run.figures = list(self._plots(scope, point, run))
+        watched = self._watched(scope, point, run)
+        warm_s = on_s + seconds(scope.definition.conditions.running_before_extremes)
+        good = next((span for span in stretches(watched) if span.from_s <= warm_s <= span.to_s), None)
+        lasted_s, bounds = good.to_s - on_s if good else 0, self.bounds(scope, point)
+        is_over = not bounds.side_of(Quantity(exact(round(lasted_s, 3)), "s"))
+        outcome.details.append(Detail("Within its limits", length(lasted_s), str(bounds), is_over or None))
+        if is_over or run.exposure.entry.switch_off:
+            return
+        outcome.lacking.append(f"it must keep its limits for {bounds}")
+        if log.end_s >= warm_s and (outside := [words for one in watched if (words := _outside(one))]):
+            cause = f"{length(log.end_s - on_s)} into the run, at {log.words_at(log.end_s)}"
+            run.excursion = run.excursion or f"{cause}, {' and '.join(outside)}."
 
     def _at(self, scope: Scope, point: Point) -> list[Run]:
         """A run belongs to the condition that its temperature lies nearest to."""
@@ -80,22 +129,23 @@ class Endurance(FromRecord):
             log = run.exposure.log
             if not log or not log.of("temperature"):
                 found += [run] if not point.optional else []
-                continue
-            degrees = float(np.median(log.of("temperature")[0].mean))
-            middles = {
-                condition: np.mean(
-                    _ends(scope.definition.conditions.temperatures(condition, scope.answers), "°C")
-                )
-                for condition in (*self.conditions, *self.also)
-            }
-            found += [run] if min(middles, key=lambda c: abs(middles[c] - degrees)) == point.condition else []
+            elif self._nearest(scope, float(np.median(log.of("temperature")[0].mean))) == point.condition:
+                found.append(run)
         return found
+
+    def _nearest(self, scope: Scope, degrees: float) -> str:
+        middles = {name: np.mean(_climate(scope, name)) for name in (*self.conditions, *self.also)}
+        return min(middles, key=lambda name: abs(middles[name] - degrees))
+
+    def _power(self, scope: Scope, run: Run) -> list[Watched]:
+        factor_db = float(factor) if (factor := run.amount("reference_factor")) else 0.0
+        low, high = _ends(Bounds.of(self.power, scope.answers), "dBm")
+        log = run.exposure.log or Log(())
+        return [Watched(probe, low - factor_db, high - factor_db) for probe in log.of("power")]
 
     def _watched(self, scope: Scope, point: Point, run: Run) -> list[Watched]:
         log, answers = run.exposure.log or Log(()), scope.answers
-        factor_db = float(factor) if (factor := run.amount("reference_factor")) else 0.0
-        low, high = _ends(Bounds.of(self.power, answers), "dBm")
-        watched = [Watched(probe, low - factor_db, high - factor_db) for probe in log.of("power")]
+        watched = self._power(scope, run)
         nominals = [hertz for channel in _nominals(scope) for hertz in channel]
         if self.frequency_error and nominals:
             stricter = self.normal_frequency_error if point.condition == "normal" else None
@@ -107,12 +157,14 @@ class Endurance(FromRecord):
                     nominal * (1 + share / (1e6 if relative else nominals[0])) for share in shares
                 )
                 watched.append(Watched(probe, below, above))
-        climate = _ends(scope.definition.conditions.temperatures(point.condition, answers), "°C")
+        climate = _climate(scope, point.condition)
         return watched + [Watched(probe, *climate) for probe in log.of("temperature")]
 
     def _lasted(self, scope: Scope, point: Point, run: Run) -> Observed:
         log, nothing = run.exposure.log or Log(()), observed_in(run, None)
         needed = ["temperature", "power", *(["frequency"] if self.frequency_error else [])]
+        if run.exposure.entry.log and not run.exposure.log:
+            return replace(nothing, lacking=run.no_log("the log"))
         if missing := [measures for measures in needed if not log.of(measures)]:
             return replace(nothing, lacking=f"the run needs a log of the {' and the '.join(missing)}")
         carriers = len(_nominals(scope))
@@ -149,7 +201,7 @@ class Endurance(FromRecord):
         beyond = Span(end_s - step_s / 2, end_s + step_s)
         if held and not furthest_out(climate, beyond) and (left := furthest_out(output, beyond)):
             probe, time_s, value = left
-            left_at = f"'{probe.name}' read {value:.10g} {UNITS[probe.measures]} at {log.words_at(time_s)}."
+            left_at = f"{_reading(probe, value)} at {log.words_at(time_s)}."
             return replace(observed, formula=f"{observed.formula} {left_at}", final=-1)
         if held and any(end_s >= one.probe.last_s[-1] for one in watched):
             return replace(observed, lacking=f"the log ends {length(lasted_s)} into the run")

@@ -36,7 +36,13 @@ class Parameter(Question):
 
     def field(self, answers: Answers) -> Field:
         only_if = {key: as_word(answer) for key, answer in self.only_if.items()}
-        return Field(self, str(self.bounds(answers)), only_if)
+        return Field(self, _required(self.bounds(answers)), only_if)
+
+
+def _required(bounds: Bounds) -> str:
+    """That a size is not negative is a check of the input, and no part of the method."""
+    is_any_size = bounds.low and not bounds.high and not bounds.low.value and bounds.unit != "°C"
+    return "" if is_any_size else str(bounds)
 
 
 def parse(parameters: Sequence[Parameter], typed: Mapping[str, Any]) -> dict[str, Answer]:
@@ -64,7 +70,8 @@ def judge(parameters: Sequence[Parameter], values: Mapping[str, Answer], answers
         shown = show_answer(value)
         amounts = [amount for amount in listed(value) if isinstance(amount, Quantity)]
         met = shown in bounds.words if bounds.words else not any(map(bounds.side_of, amounts))
-        outcome.details.append(Detail(parameter.label, shown, str(bounds), met if str(bounds) else None))
+        required = _required(bounds) if met else str(bounds)
+        outcome.details.append(Detail(parameter.label, shown, required, met if required else None))
         if not met:
             verb, into = ("should", outcome.notes) if parameter.should else ("must", outcome.faults)
             into.append(f"{parameter.label}: {shown}; it {verb} be {bounds}")

@@ -12,12 +12,14 @@ from measurements.analysis.chamber.stretches import Span
 _DAYS_FROM_S = 5 * 86400
 # A departure of one reading still gets a mark that can be seen.
 _NARROWEST = 1 / 250
+_SHOWN_IN = {"frequency": (1e6, "MHz")}
 
 
 def log_figure(title: str, log: Log, measures: str, marks: Iterable[Band]) -> Figure:
     """The marks' x is in seconds."""
     unit_s, unit = (86400, "Days") if log.end_s > _DAYS_FROM_S else (3600, "Hours")
     probes = log.of(measures)
+    size, shown_in = _SHOWN_IN.get(measures, (1, UNITS[measures]))
     first_s = log.begin_s
     narrowest_s = (log.end_s - first_s) * _NARROWEST
     scaled = tuple(
@@ -26,24 +28,24 @@ def log_figure(title: str, log: Log, measures: str, marks: Iterable[Band]) -> Fi
             (mark.x_from - first_s) / unit_s,
             (max(mark.x_to, mark.x_from + narrowest_s) - first_s) / unit_s,
             mark.role,
-            mark.y_from,
-            mark.y_to,
+            mark.y_from and mark.y_from / size,
+            mark.y_to and mark.y_to / size,
         )
         for mark in marks
     )
-    series = tuple(_series(probe, first_s, unit_s) for probe in probes)
+    series = tuple(_series(probe, first_s, unit_s, size) for probe in probes)
     x_label = f"{unit} from {log.words_at(first_s)}" if log.start else unit
-    return Figure(title, x_label, f"{measures.capitalize()} ({UNITS[measures]})", series, scaled)
+    return Figure(title, x_label, f"{measures.capitalize()} ({shown_in})", series, scaled)
 
 
-def _series(probe: Probe, first_s: float, unit_s: float) -> Series:
+def _series(probe: Probe, first_s: float, unit_s: float, size: float) -> Series:
     x, y = probe.time_s, probe.mean
     if (probe.low < probe.high).any():
         x, y = np.repeat(x, 2), np.column_stack([probe.low, probe.high]).ravel()
     middles = np.array([(begin + end) / 2 for begin, end in probe.gaps])
     breaks = np.searchsorted(x, middles)
     return Series(
-        probe.name, (np.insert(x, breaks, middles) - first_s) / unit_s, np.insert(y, breaks, np.nan)
+        probe.name, (np.insert(x, breaks, middles) - first_s) / unit_s, np.insert(y / size, breaks, np.nan)
     )
 
 

@@ -32,6 +32,9 @@ class Deviation(Strict):
         return bool(self.reason.strip() and self.authorised_by.strip())
 
     def __str__(self) -> str:
-        where = f"{self.standard}, clause" if self.standard else "Clause"
+        return self.in_words(self.standard)
+
+    def in_words(self, standard_name: str | None) -> str:
+        where = f"{standard_name}, clause" if standard_name else "Clause"
         by = f"Authorised by {self.authorised_by}" if self.authorised else "Not authorised"
         return f"{where} {self.clause}, out of order: {self.reason.strip().rstrip('.')}. {by}."

@@ -109,6 +109,10 @@ class Run:
     def part(self, name: str) -> Outcome:
         return self.parts.setdefault(name, Outcome())
 
+    def no_log(self, name: str) -> str:
+        """What to say while the test's file gives nothing."""
+        return f"{name} has not been read" if self.exposure.entry.log else f"add {name}"
+
     def amount(self, key: str) -> Quantity | None:
         value = self.values.get(key)
         return value if isinstance(value, Quantity) else None

@@ -7,12 +7,13 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from compliance.engine.campaign import Campaign
-from compliance.engine.declaration import Answers
+from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.evaluation import Check, Evaluation
+from compliance.engine.exposures.endurance import Endurance
 from compliance.engine.exposures.performance import TITLE
 from compliance.engine.exposures.run import FINDINGS, PROFILE, SETUP, TIMING, Run, clock, length
 from compliance.engine.exposures.timeline import Timeline, locate
-from compliance.engine.scope import lies_under
+from compliance.engine.scope import Bench, Scope, lies_under
 from compliance.engine.verdict import Verdict, worst
 from labsys.figures import Band, Figure, Series
 from measurements.evidence.exposure import Exposure, seconds_between
@@ -158,11 +159,24 @@ def order_warnings(
     return warnings
 
 
+def in_progress(campaign: Campaign, exposure: Exposure) -> Run:
+    """An exposure on its own, as far as its log goes."""
+    place = locate(campaign.standards, exposure.entry.standard, exposure.entry.clause, True)
+    answers = Answers(place.definition.question, campaign.declaration)
+    run = place.test.run(exposure, place.definition, answers)
+    scope = Scope(Bench(campaign, lambda _: ()), place.definition, answers, place.clause)
+    for rule in place.clause.check:
+        try:
+            if isinstance(rule, Endurance) and answers.holds(rule.when):
+                rule.watch(scope, run)
+        except Undeclared as missing:
+            run.part(PROFILE).lacking.append(str(missing))
+    return run
+
+
 def excursion(campaign: Campaign, exposure: Exposure, now: datetime | None = None) -> str | None:
     """How a running log is off its profile at its last reading, or that it has fallen silent by `now`."""
-    entry, log = exposure.entry, exposure.log
-    place = locate(campaign.standards, entry.standard, entry.clause, True)
-    run = place.test.run(exposure, place.definition, Answers(place.definition.question, campaign.declaration))
+    entry, log, run = exposure.entry, exposure.log, in_progress(campaign, exposure)
     now_s = log.seconds_at(now) if log else None
     if log and now_s is not None and not entry.end and run.part(PROFILE).lacking:
         for probe in log.probes:

@@ -61,7 +61,7 @@ class _Window:
             return
         # Rounded inward, so that a time on the minute never seems to lie in a window that it misses.
         ends = [f"from {words(from_s + 59)}"] if from_s is not None else []
-        ends += [f"until {words(to_s)}"] if to_s is not None else []
+        ends += [f"{'until' if ends else 'by'} {words(to_s)}"] if to_s is not None else []
         met = (from_s is None or at_s >= from_s) and (to_s is None or at_s <= to_s)
         fault = f"{what} at {words(at_s)}; that is allowed {' '.join(ends)}, {why}"
         self.outcome.require(Detail(what, words(at_s), " ".join(ends), met), fault)

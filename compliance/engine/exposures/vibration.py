@@ -48,6 +48,12 @@ def _nominal(part: SweepRange, frequency_hz: Floats) -> Floats:
     return np.full(len(frequency_hz), float(part.acceleration.to("m/s²")))
 
 
+def sweep_in_words(sweep: SweepProfile) -> tuple[str, ...]:
+    words = [f"{part.low} to {part.high}: {_level_words(part)} ±{sweep.tolerance}." for part in sweep.ranges]
+    words += [f"At least {sweep.per_octave} for each octave."] if sweep.per_octave else []
+    return (*words, "The sweep of each axis tells which endurance tests it needs.")
+
+
 class VibrationTest(ExposureTest):
     """Without a `sweep`, the lab enters its own."""
 
@@ -88,13 +94,7 @@ class VibrationTest(ExposureTest):
         form = super().form(definition, clause, answers)
         if not self.sweep:
             return replace(form, own_profile="sweep_profile")
-        sweep = self.sweep
-        stages = [
-            f"{part.low} to {part.high}: {_level_words(part)} ±{sweep.tolerance}." for part in sweep.ranges
-        ]
-        stages += [f"At least {sweep.per_octave} for each octave."] if sweep.per_octave else []
-        stages.append("Record one exposure for each axis. Its sweep tells which endurance tests are needed.")
-        return replace(form, stages=tuple(stages))
+        return replace(form, stages=sweep_in_words(self.sweep))
 
     def expose(self, run: Run, definition: "Definition", answers: Answers) -> None:
         outcome, sweep = run.part(PROFILE), run.exposure.sweep
@@ -104,7 +104,7 @@ class VibrationTest(ExposureTest):
         if profile is None or not (self.sweep or profile.source.strip()):
             outcome.lacking.append("enter the profile that was used, with its document as the source")
         if sweep is None:
-            outcome.lacking.append("add the controller's sweep table")
+            outcome.lacking.append(run.no_log("the controller's sweep table"))
         if profile is None or sweep is None:
             return
         outcome.notes += [] if self.sweep else [f"the profile is the lab's own, from {profile.source}"]
