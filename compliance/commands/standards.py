@@ -7,6 +7,7 @@ from textwrap import fill
 
 from compliance.engine import Definition, builtin_standards, parse_definition
 from compliance.engine.outline import outline
+from compliance.engine.proofreading import proofread
 from labsys.console import Result, command_parser, run_each
 from labsys.errors import InputError, located, suggest
 from labsys.text import decode_text
@@ -14,7 +15,9 @@ from labsys.text import decode_text
 
 def main(argv: list[str]) -> int:
     parser = command_parser("standards", "List the standards, show one, or check a definition file.")
-    parser.add_argument("names", nargs="*", metavar="ID|FILE.toml")
+    parser.add_argument(
+        "names", nargs="*", metavar="ID|FILE.toml", help="a standard to show, or a definition to check"
+    )
     parser.add_argument(
         "--source", action="store_true", help="print the definition itself, to copy and change"
     )
@@ -26,7 +29,7 @@ def main(argv: list[str]) -> int:
         return 0
     return run_each(
         args.names or builtin_standards(),
-        lambda name: asdict(outline(_definition(name))),
+        lambda name: _described(_definition(name)),
         _in_full if args.names else _in_short,
         as_json=args.json,
     )
@@ -43,6 +46,14 @@ def _definition(name: str) -> Definition:
         return parse_definition(decode_text(Path(name).read_bytes()))
 
 
+def _described(definition: Definition) -> Result:
+    is_shipped = builtin_standards().get(definition.id) == definition
+    return asdict(outline(definition)) | {
+        "questions": [question.model_dump(mode="json", warnings=False) for question in definition.question],
+        "warnings": [] if is_shipped else proofread(definition),
+    }
+
+
 def _line(text: str, depth: int) -> str:
     return fill(text, 110, initial_indent="  " * depth, subsequent_indent="  " * (depth + 1))
 
@@ -51,13 +62,21 @@ def _in_short(standard: Result) -> str:
     checks = sum(len(clause["checks"]) for clause in standard["clauses"])
     lines = (
         f"{standard['name']}, {standard['edition']}: {standard['title']}",
-        f"{len(standard['clauses'])} clauses with {checks} requirements. {standard['note']}",
+        f"Clauses: {len(standard['clauses'])}. Requirements: {checks}. {standard['note']}",
     )
     return "\n".join(_line(line, 1) for line in lines)
 
 
+def _asked(question: Result) -> str:
+    kind = "true or false" if question["kind"] == "boolean" else question["kind"]
+    answer = ", ".join(question["choices"]) or (f"{kind} in {question['unit']}" if question["unit"] else kind)
+    return f"{question['key']} ({answer}{'; optional' if question['optional'] else ''}): {question['label']}"
+
+
 def _in_full(standard: Result) -> str:
     lines = [_in_short(standard), *(_line(f"Reading: {text}", 1) for text in standard["readings"])]
+    lines += ["", _line("Declaration", 1)] if standard["questions"] else []
+    lines += [_line(_asked(question), 2) for question in standard["questions"]]
     for clause in standard["clauses"]:
         lines += ["", _line(f"{clause['clause']} {clause['title']}", 1)]
         for check in clause["checks"]:
@@ -70,4 +89,5 @@ def _in_full(standard: Result) -> str:
     lines += [
         _line(f"{', '.join(other['clauses'])}: {other['how']}", 1) for other in standard["other_clauses"]
     ]
-    return "\n".join(lines)
+    lines += [_line(f"Warning: {text}", 1) for text in standard["warnings"]]
+    return "\n".join(lines).rstrip()

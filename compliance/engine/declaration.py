@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from string import hexdigits
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -20,7 +21,10 @@ _TRUTH = {"true": "true", "yes": "true", "false": "false", "no": "false"}
 
 
 class Question(Strict):
-    """One declaration. An `optional` one may stay open, and then takes its `default`, if it has one."""
+    """One declaration. An `optional` one may stay open, and then takes its `default`, if it has one.
+
+    A text with `hex_digits` is a code of that many hexadecimal digits.
+    """
 
     key: str
     label: str
@@ -31,6 +35,7 @@ class Question(Strict):
     optional: bool = False
     default: Any = None
     when: When = Condition()
+    hex_digits: int | None = None
 
     @model_validator(mode="after")
     def _is_answerable(self) -> Self:
@@ -58,7 +63,14 @@ class Question(Strict):
             return self._value(typed)
         if self.kind == "values":
             return tuple(self._value(part) for part in _parts(typed, r"[;\n]|(?<=[A-Za-z]),"))
-        return _date(typed) if self.kind == "date" else str(typed).strip()
+        return _date(typed) if self.kind == "date" else self._text(str(typed).strip())
+
+    def _text(self, text: str) -> str:
+        code = "".join(text.split())
+        if self.hex_digits and (len(code) != self.hex_digits or code.strip(hexdigits)):
+            cause = f"'{text}' is not {self.hex_digits} hexadecimal digits"
+            raise InputError(cause, remedy="Copy it again, with only 0 to 9 and A to F")
+        return text
 
     def _value(self, typed: object) -> Quantity:
         value = as_quantity(typed, self.unit)

@@ -8,11 +8,14 @@ from statistics import NormalDist
 
 from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Result
-from compliance.engine.terms import Limit
+from compliance.engine.terms import Limit, either_of
 from compliance.engine.verdict import Verdict
 from labsys.units import Quantity, show
 from labsys.units.display import show_number
 from labsys.units.quantity import compare, exact
+
+# 10 ÷ ln 10: a small change of a power in dB, for each share of that power.
+_DB_PER_SHARE = Fraction("4.34")
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Bounds:
             return f"±{high}" if (-low.value, low.unit) == (high.value, high.unit) else f"{low} to {high}"
         sides = [f"{'>' if self.low_strict else '≥'} {low}"] if low else []
         sides += [f"{'<' if self.high_strict else '≤'} {high}"] if high else []
-        return " and ".join(sides) or " or ".join(self.words)
+        return " and ".join(sides) or either_of(self.words)
 
 
 @dataclass(frozen=True)
@@ -117,7 +120,7 @@ def sentence(clauses: Iterable[str]) -> str:
 def judge(observed: Observed, bounds: Bounds, guard_factor: Fraction = Fraction(0)) -> Result:
     amount = observed.amount
     if isinstance(amount, Quantity):
-        result = _number(amount, observed.uncertainty, bounds, guard_factor)
+        result = _number(observed, bounds, guard_factor)
     else:
         result = _word(amount, bounds)
     result = replace(
@@ -158,8 +161,8 @@ def _word(word: str | None, bounds: Bounds) -> Result:
     return Result(Verdict.FAIL, f"It is '{word}' and must be {bounds}.", word, value_text=word)
 
 
-def _number(amount: Quantity, spread: Quantity | None, bounds: Bounds, guard_factor: Fraction) -> Result:
-    unit = bounds.unit
+def _number(observed: Observed, bounds: Bounds, guard_factor: Fraction) -> Result:
+    amount, spread, unit = observed.number, observed.uncertainty, bounds.unit
     if unit is None:
         return Result(
             Verdict.RECORDED,
@@ -176,15 +179,15 @@ def _number(amount: Quantity, spread: Quantity | None, bounds: Bounds, guard_fac
     sign, nearest = min(sides, key=lambda side: side[0] * (amount.to(scale) - side[1].to(scale)))
     margin = _gap(amount.to(scale), nearest.to(scale)) * sign
     width = spread.span(step) if spread else None
-    digits = show_number(value, apart_from=[bound.to(unit) for _, bound in sides])
     result = Result(
         Verdict.PASS,
         value=float(value),
         unit=unit,
         margin=float(_gap(value, nearest.to(unit)) * sign),
-        value_text=f"{digits} {unit}".rstrip(),
-        margin_text=f"{show_number(margin, digits=3)} {step}".rstrip(),
-        uncertainty_text=f"±{show_number(width, digits=2)} {step}".rstrip() if width else "",
+        # An uncertainty that was refused must not round the value.
+        value_text=_value_text(Quantity(value, unit), None if observed.faults else width, bounds),
+        margin_text=_in_words(margin, step, digits=3),
+        uncertainty_text=f"±{_in_words(width, step, digits=2)}" if width else "",
         headroom=_headroom(margin, step, bounds, nearest.to(unit)),
         limits=tuple(float(bound.to(unit)) for _, bound in sides),
         conformance_probability=_probability(amount, width, bounds, scale),
@@ -206,6 +209,29 @@ def _number(amount: Quantity, spread: Quantity | None, bounds: Bounds, guard_fac
         reason = f"The margin of {left} is less than the agreed guard band of {band} {step}".rstrip() + "."
         return replace(result, verdict=Verdict.FAIL, reason=reason, margin_text=left)
     return replace(result, marginal=bool(width and compare(margin, width) < 0))
+
+
+def _value_text(value: Quantity, width: Fraction | None, bounds: Bounds) -> str:
+    """One digit more than its uncertainty bears, and enough to lie on its own side of the limit."""
+    if width and value.dimension == "power" and not value.unit.startswith("dB"):
+        width *= value.value / _DB_PER_SHARE
+    unit = _readable_unit(value)
+    digits = show_number(
+        value.to(unit),
+        digits=4 if unit or width else 3,
+        apart_from=[bound.to(unit) for bound in (bounds.low, bounds.high) if bound],
+        uncertainty=Quantity(width / 10, value.unit).span(unit) if width else None,
+    )
+    return f"{digits} {unit}".rstrip()
+
+
+def _in_words(difference: Fraction, unit: str, *, digits: int) -> str:
+    shown = _readable_unit(Quantity(difference, unit))
+    return f"{show_number(Quantity(difference, unit).span(shown), digits=digits)} {shown}".rstrip()
+
+
+def _readable_unit(amount: Quantity) -> str:
+    return "s" if amount.unit == "min" and 0 < abs(amount.value) < 1 else amount.unit
 
 
 def _gap(a: Fraction, b: Fraction) -> Fraction:

@@ -17,6 +17,10 @@ def as_word(answer: object) -> str:
     return str(answer).lower() if isinstance(answer, bool) else str(answer).strip()
 
 
+def either_of(words: tuple[str, ...]) -> str:
+    return ("; or " if any("," in word for word in words) else " or ").join(words)
+
+
 class Condition(dict[str, tuple[str, ...]]):
     """Declaration keys, each with the answers that fit. It holds when every key has one of its answers."""
 
@@ -120,7 +124,6 @@ class Limit(Strict):
                 fixed.to(unit)
 
     def __str__(self) -> str:
-        words = " or ".join(self.one_of)
-        return words or " and ".join(
+        return either_of(self.one_of) or " and ".join(
             f"{sign} {bound}".replace("± ", "±") for sign, bound in self.bounds.items()
         )

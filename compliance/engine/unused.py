@@ -55,7 +55,7 @@ def with_unused(clauses: tuple[ClauseResult, ...], bench: Bench, scopes: Sequenc
             account.doubt(inspection.id, f"The finding on '{inspection.item}' is that it does not conform.")
     for id in (*(e.id for e in campaign.exposures), *(w.id for w in campaign.waivers)):
         if id not in served:
-            account.set_aside(id, id, "No test that applies takes it.")
+            account.set_aside(id, id, passed_over.get(id, "No test that applies takes it."))
     if campaign.exposures and any(definition.environment.order for definition in campaign.standards):
         untimed = sum(m.id in served and not m.entry.time for m in campaign.measurements)
         if untimed:

@@ -13,6 +13,7 @@ from compliance.campaigns.models import DefinitionText
 from compliance.campaigns.standards import available_standards
 from compliance.engine import Definition, parse_definition
 from compliance.engine.outline import outline
+from compliance.engine.proofreading import proofread
 from compliance.library import services
 from labsys.rest.serializers import ReasonSerializer, valid_data
 from labsys.web.views import acting_user
@@ -48,6 +49,7 @@ class _EffectSerializer(serializers.Serializer[Any]):
 
 class LoadedDefinitionSerializer(StandardSerializer):
     effects = _EffectSerializer(many=True, help_text="The verdicts that it would change.")
+    warnings = serializers.ListField(child=serializers.CharField(), help_text="What it leaves unchecked.")
 
 
 def _described(definition: Definition) -> dict[str, Any]:
@@ -93,7 +95,8 @@ class DefinitionViewSet(viewsets.ViewSet):
             }
             for effect in services.preview(user=user, definition=definition, instead_of=definition.id)
         ]
-        return Response(StandardSerializer(definition).data | {"effects": effects}, status=201)
+        found = {"effects": effects, "warnings": proofread(definition)}
+        return Response(StandardSerializer(definition).data | found, status=201)
 
     @extend_schema(request=ReasonSerializer, responses=StandardSerializer)
     @action(methods=["post"], detail=True)

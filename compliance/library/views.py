@@ -15,6 +15,7 @@ from compliance.campaigns.standards import available_standards
 from compliance.engine import Definition, builtin_standards, parse_definition
 from compliance.engine.comparison import compare_limits
 from compliance.engine.outline import outline
+from compliance.engine.proofreading import proofread
 from compliance.library import services
 from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user
@@ -134,6 +135,7 @@ def definition_page(request: HttpRequest, sha256: str) -> HttpResponse:
     context = {
         "standard": outline(definition),
         "definition": definition,
+        "warnings": proofread(definition),
         "form": form,
         "available": available.values(),
         "instead_of": instead_of,

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from dataclasses import dataclass
+from difflib import get_close_matches
 from fractions import Fraction
 
 from labsys.errors import InputError, suggest
@@ -110,10 +111,16 @@ def find_unit(text: str, expected_dimension: str = "") -> Unit:
     if unit is None and spelling not in _OTHER_PREFIX:
         unit = _BY_FOLDED.get(spelling.casefold())
     if unit is None:
-        raise InputError(
-            f"'{text}' is not a known unit", remedy=suggest(text, symbols_of(expected_dimension) or UNITS)
-        )
+        raise InputError(f"'{text}' is not a known unit", remedy=_remedy(text, expected_dimension))
     return unit
+
+
+def _remedy(text: str, dimension: str) -> str:
+    """Only a near miss gets a suggestion: taking up a far one would change the value's meaning."""
+    symbols = symbols_of(dimension)
+    if get_close_matches(text.casefold(), [symbol.casefold() for symbol in symbols or UNITS], cutoff=0.6):
+        return suggest(text, symbols or UNITS)
+    return f"Give it in {', '.join(symbols)}" if symbols else "Write the unit's symbol, such as Hz, dB or %"
 
 
 def symbols_of(dimension: str) -> list[str]:

@@ -77,11 +77,12 @@ class Term(Strict):
         elif self.distribution is None:
             choices = ", ".join(DISTRIBUTIONS)
             raise InputError("this key is missing", place="distribution", remedy=f"Choose from {choices}")
-        elif (self.k is None) == (self.distribution == "normal"):
+        elif self.k is None and self.distribution == "normal":
+            remedy = "Give the certificate's k, which is often 2"
+            raise InputError("the coverage factor is missing", place="k", remedy=remedy)
+        elif self.k is not None and self.distribution != "normal":
             raise InputError(
-                "a normal distribution has a coverage factor, and no other has",
-                place="k",
-                remedy="Give the certificate's k for a normal term only",
+                "only a normal distribution has a coverage factor", place="k", remedy="Leave it out"
             )
         elif self.estimate and self.estimate.unit not in ("", self.value.unit):
             raise InputError("the units differ", place="estimate", remedy="Give it in the unit of the value")

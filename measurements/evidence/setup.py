@@ -46,7 +46,9 @@ class SetupBudget(Budget):
                 if not only:
                     absolute(stated, Quantity(exact(1), str(QUANTITIES[name].unit)))
             except InputError as error:
-                error.cause += f" ({name.replace('_', ' ')})"
+                error.cause = (
+                    f"a budget in {stated.unit or 'bare numbers'} does not fit {name.replace('_', ' ')}"
+                )
                 raise error.within("unit") from None
         return self
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from compliance.engine import Campaign, evaluate, parse_definition
+from compliance.engine import Campaign, builtin_standards, evaluate, parse_definition
+from compliance.engine.proofreading import proofread
 from labsys.errors import InputError
 from tests.engine.bench import HOMER, campaign, reading
 
@@ -84,6 +85,36 @@ def test_a_fault_is_refused_with_its_clause(check, words):
     with pytest.raises(InputError) as refusal:
         parse_definition(HEAD + check)
     assert refusal.value.place.startswith("clause 3.1") and words in str(refusal.value)
+
+
+LIMITED = RATE + 'limit = { max = "3 Hz" }\n'
+
+
+@pytest.mark.parametrize(
+    ("check", "words"),
+    [
+        (RATE, "has no limit"),
+        (LIMITED + 'analyses = "homming"', "'homming' is none of the analyses"),
+        (LIMITED + 'clause = "3.10"', "does not lie under 3.1"),
+        (RATE + 'limit = { max = { when = { floats = true }, value = "3 Hz" } }', "some declarations only"),
+        (
+            LIMITED + '[[cap]]\nquantities = "sweep_rate"\nmax = "5 %"\nsource = "2"\nclauses = "3"',
+            "caps nothing",
+        ),
+        ('kind = "repeated"\nquantity = "again"\nclauses = "2"', "no test to repeat"),
+    ],
+)
+def test_what_leaves_something_unchecked_is_pointed_out(check, words):
+    assert proofread(parse_definition(HEAD + LIMITED)) == []
+    (warning,) = proofread(parse_definition(HEAD + check))
+    assert words in warning
+
+
+@pytest.mark.parametrize("name", builtin_standards())
+def test_a_shipped_definition_is_named_for_its_id_and_has_no_such_slip(name):
+    definition = builtin_standards()[name]
+    assert definition.id == name
+    assert [warning for warning in proofread(definition) if "has no limit" not in warning] == []
 
 
 def test_broken_toml_is_refused_with_its_line():

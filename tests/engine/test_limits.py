@@ -436,3 +436,20 @@ def test_an_error_rate_and_its_levels(clause, point, wanted, unwanted, offset):
     holds(">=" if clause.endswith(".8") else "<=", run["level"], verdict_with("level"), "invalid")
     if unwanted:
         holds(">=", run["unwanted_level"], verdict_with("unwanted_level"), "invalid")
+
+
+@pytest.mark.parametrize(
+    ("standard", "clause", "quantity", "value", "uncertainty", "texts"),
+    [
+        (HOMER, "8.4", "peak_power", "18.5 dBm", "2.5 dB", ("70.8 mW", "4.52 dB")),
+        (HOMER, "8.4", "peak_power", "24.96 mW", "2.5 dB", ("24.96 mW", "-0.00695 dB")),
+        (HOMER, "8.2", "modulation_depth", "91.944 %", "2 %", ("91.94 %", "6.94 %")),
+        (HOMER, "8.3", "carrier_power_ratio", "0.91523 dB", "0.3 dB", ("0.915 dB", "4.28 dB")),
+        (DSC, "4.9", "warm_up_time", "8 s", None, ("8 s", "52 s")),
+    ],
+)
+def test_a_value_is_shown_with_the_digits_that_its_uncertainty_bears(
+    standard, clause, quantity, value, uncertainty, texts
+):
+    result = judged(standard, clause, quantity, reading(quantity, value, uncertainty=uncertainty))
+    assert (result.value_text, result.margin_text) == texts

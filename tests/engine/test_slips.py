@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.engine.bench import EPIRB, HOMER, checks, cold, judged, reading
+from compliance.engine import evaluate
+from labsys.errors import InputError
+from tests.engine.bench import EPIRB, HOMER, PLB, campaign, checks, cold, judged, reading
 from tests.engine.test_strays import FOR_THE_MASK, near
 
 
@@ -62,6 +64,12 @@ def test_a_pause_shows_that_it_is_intermittent():
     declare = {"intermittent": False}
     (check,) = checks(EPIRB, "4.1", "undeclared_pauses", reading("off_time", "3 s"), declare=declare)
     assert check.verdict == "invalid"
+
+
+@pytest.mark.parametrize("typed", ["12345", "9C7C0123456789G", "9C7C0123456789AB"])
+def test_an_identity_that_is_not_15_hex_digits_is_refused(typed):
+    with pytest.raises(InputError, match=r"hex_id.*not 15 hexadecimal digits"):
+        evaluate(campaign(PLB, declare={"hex_id": typed}))
 
 
 def test_a_burst_is_judged_between_the_extremes_too():

@@ -188,14 +188,14 @@ class StepMask(Rule):
         observed = replace(
             trace,
             amount=Quantity(decibels(relative[worst]), "dBc"),
-            formula=f"Closest at {signed(Quantity(exact(round(offset_hz[worst])), 'Hz'))} from the carrier.",
+            formula=f"Worst at {signed(Quantity(exact(round(offset_hz[worst])), 'Hz'))} from the carrier.",
             lacking=f"the band must be covered whole; {in_words(holes)} is missing" if holes else "",
             final=1,
         )
         series = (
             Series("Peak hold", offset_hz / 1e3, relative),
             Series("Mask", offset_hz / 1e3, allowed, "limit"),
-            Series("Closest to the mask", offset_hz[[worst]] / 1e3, relative[[worst]], "worst"),
+            Series("Worst", offset_hz[[worst]] / 1e3, relative[[worst]], "worst"),
         )
         result = judge(
             observed, Bounds(high=Quantity(exact(float(allowed[worst])), "dBc")), scope.guard_factor

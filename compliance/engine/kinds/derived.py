@@ -125,7 +125,7 @@ class Exceeds(_Pair):
             formula = f"The limit is the measured {QUANTITIES[self.of[1]].label.lower()}."
             observed = combine(a.number, pair, formula, root_sum_square(pair, a.number.unit))
             result = judge(observed, Bounds(b.number, low_strict=True), scope.guard_factor)
-            if result.value_text != show(b.number, digits=4):
+            if a.number.to(b.number.unit) != b.number.value:
                 result = replace(result, limit_text=f"> {show(b.number, digits=6)}")
             results.append(result)
         return results

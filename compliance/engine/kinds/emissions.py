@@ -179,7 +179,7 @@ class Emissions(Rule):
         limit = self._limit_at_frequency(frequency_hz)
         assert limit
         value = Quantity(limit.to("dBm") - decibels(margins[worst]), "dBm")
-        formula = f"Closest to the limit at {show_hertz(frequency_hz)}: {level:.2f} dBm."
+        formula = f"Worst at {show_hertz(frequency_hz)}: {level:.2f} dBm."
         result = judge(
             replace(scan.observed, amount=value, formula=formula), Bounds(high=limit), scope.guard_factor
         )

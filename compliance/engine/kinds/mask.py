@@ -173,7 +173,7 @@ class Mask(Rule):
         worst = int(telling.argmin())
         where = signed(Quantity(exact(round(offset_hz[worst])), "Hz"))
         formula = (
-            f"Closest at {where} from the carrier. "
+            f"Worst at {where} from the carrier. "
             f"Floor: {self.floor} − {float(power.number.to('dBm')):.2f} dBm = {floor_dbc:.1f} dBc."
         )
         limit = decibels(allowed[worst])
@@ -189,7 +189,7 @@ class Mask(Rule):
         series = (
             Series("Peak hold", offset_hz / 1e3, relative),
             Series("Mask", line_hz / 1e3, line, "limit"),
-            Series("Closest to the mask", offset_hz[[worst]] / 1e3, relative[[worst]], "worst"),
+            Series("Worst", offset_hz[[worst]] / 1e3, relative[[worst]], "worst"),
         )
         figure = Figure(self.label, "Offset from the carrier (kHz)", "Level (dBc)", series)
         return replace(result, limit_text=f"{shown} at {where}", reason=reason), figure

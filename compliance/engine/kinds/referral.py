@@ -37,11 +37,11 @@ class Referral(OnPaper):
             return [Result(Verdict.INCOMPLETE, f"Add the standard {self.standard} to the campaign.")]
         verdict = worst(clause.verdict for clause in clauses)
         if verdict is not Verdict.FAIL and (early := _out_of_order(scope, clauses)):
-            return [Result(Verdict.INVALID, f"{self.standard}, clause {early}.")]
+            return [Result(Verdict.INVALID, f"{self._name}, clause {early}.")]
         if weight(verdict) >= weight(Verdict.PASS):
             return [Result(verdict)]
         numbers = ", ".join(clause.number for clause in clauses if clause.verdict is verdict)
-        return [Result(verdict, f"See {self.standard}, clause {numbers}.")]
+        return [Result(verdict, f"See {self._name}, clause {numbers}.")]
 
 
 def _out_of_order(scope: Scope, clauses: list[ClauseResult]) -> str:

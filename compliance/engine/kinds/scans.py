@@ -127,9 +127,7 @@ def scan_figure(
     series.append(Series("Limit", x, np.where(np.isnan(x), np.nan, y), "limit"))
     if peaks:
         _, frequency_hz, level = min(peaks)
-        series.append(
-            Series("Closest to the limit", np.array([frequency_hz / 1e6]), np.array([level]), "worst")
-        )
+        series.append(Series("Worst", np.array([frequency_hz / 1e6]), np.array([level]), "worst"))
     bands = tuple(Band("Carrier", low / 1e6, high / 1e6) for low, high in carriers)
     wide = np.nanmax(x) > 20 * np.nanmin(x)
     return Figure(
