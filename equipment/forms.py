@@ -1,7 +1,7 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
@@ -12,10 +12,18 @@ from labsys.accounts.models import Client, User
 from labsys.web.forms import DateField, RecordForm
 
 
-def _not_listed(kind: str) -> str:
-    return format_html(
-        'Not in the list? <a href="{}">Register a {}</a> first.', reverse(f"equipment:new-{kind}"), kind
+def reason_field(*, required: bool = False) -> forms.CharField:
+    return forms.CharField(
+        label="Reason for the change", required=required, max_length=500, help_text="For the audit trail."
     )
+
+
+def _owner_options(rows: QuerySet[Any]) -> dict[str, Any]:
+    kind = rows.model._meta.model_name
+    link = format_html('<a href="{}">Register a {}</a> first.', reverse(f"equipment:new-{kind}"), kind)
+    if rows.exists():
+        return {"empty_label": f"Choose a {kind}", "help_text": format_html("Not in the list? {}", link)}
+    return {"empty_label": f"No {kind} is registered yet", "help_text": link}
 
 
 class _EquipmentForm(RecordForm):
@@ -24,12 +32,7 @@ class _EquipmentForm(RecordForm):
     def __init__(self, data: Any, *, user: User, row: Model | None = None, **options: Any) -> None:
         super().__init__(data, row=row, **options)
         if row:
-            self.fields["reason"] = forms.CharField(
-                label="Reason for the change",
-                required=False,
-                max_length=500,
-                help_text="For the audit trail.",
-            )
+            self.fields["reason"] = reason_field()
         else:
             self.fields = {**self._owner(user), **self.fields}
 
@@ -47,13 +50,8 @@ class ProductForm(_EquipmentForm):
     names = PRODUCT_FIELDS
 
     def _owner(self, user: User) -> dict[str, forms.Field]:
-        return {
-            "client": forms.ModelChoiceField(
-                Client.objects.visible_to(user),
-                empty_label="Choose a client",
-                help_text=_not_listed("client"),
-            )
-        }
+        clients = Client.objects.visible_to(user)
+        return {"client": forms.ModelChoiceField(clients, **_owner_options(clients))}
 
 
 class _ProductChoice(forms.ModelChoiceField[Product]):
@@ -69,8 +67,4 @@ class SampleForm(_EquipmentForm):
 
     def _owner(self, user: User) -> dict[str, forms.Field]:
         products = Product.objects.visible_to(user).select_related("client")
-        return {
-            "product": _ProductChoice(
-                products, empty_label="Choose a product", help_text=_not_listed("product")
-            )
-        }
+        return {"product": _ProductChoice(products, **_owner_options(products))}

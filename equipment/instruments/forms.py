@@ -3,36 +3,45 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
+from equipment.forms import reason_field
+from equipment.instruments.history import KINDS
 from equipment.instruments.models import Instrument, Outage
 from equipment.instruments.services import INSTRUMENT_FIELDS, OUTAGE_FIELDS
 from labsys.web.forms import MomentField, RecordForm
-
-
-def _reason(*, required: bool) -> forms.CharField:
-    return forms.CharField(
-        label="Reason for the change", required=required, max_length=500, help_text="For the audit trail."
-    )
 
 
 class InstrumentForm(RecordForm):
     model = Instrument
     names = ("code", *INSTRUMENT_FIELDS)
 
-    def __init__(self, data: Any, *, row: Instrument | None = None) -> None:
-        super().__init__(data, row=row)
+    kind = forms.ChoiceField(
+        choices=[("", "Choose a kind"), *KINDS.items()],
+        help_text="An antenna, cable, attenuator or preamplifier can correct levels in a set-up.",
+    )
+    needs_calibration = forms.BooleanField(
+        required=False, initial=True, help_text="If so, a measurement counts only while a calibration holds."
+    )
+
+    def __init__(self, data: Any, *, row: Instrument | None = None, **options: Any) -> None:
+        super().__init__(data, row=row, **options)
         self.fields["code"].help_text += " Measurements name it by this, so it cannot be changed later."
-        self.fields[
-            "needs_calibration"
-        ].help_text = "If so, a measurement is invalid unless one held at its time."
         if row:
             del self.fields["code"]
-            self.fields["reason"] = _reason(required=False)
+            self.fields["reason"] = reason_field()
 
 
 class OutageForm(RecordForm):
     model = Outage
     names = OUTAGE_FIELDS
 
+    cause = forms.ChoiceField(
+        widget=forms.RadioSelect,
+        choices=[
+            ("faulty", "It is faulty"),
+            ("service", "It is away, such as for service or calibration"),
+            ("retired", "It is retired"),
+        ],
+    )
     start = MomentField(
         label="From",
         initial=timezone.now,
@@ -43,7 +52,13 @@ class OutageForm(RecordForm):
     def __init__(self, data: Any, *, row: Outage | None = None) -> None:
         super().__init__(data, row=row)
         if row:
-            self.fields[
-                "end"
-            ].help_text = "If it was entered by mistake, end it at the moment that it starts."
-            self.fields["reason"] = _reason(required=True)
+            end = self.fields["end"]
+            end.help_text = "If it was entered by mistake, end it at the moment that it starts."
+            self.fields["reason"] = reason_field(required=True)
+
+
+class ReturnForm(forms.Form):
+    end = MomentField(label="Back in service", initial=timezone.now)
+    reason = forms.CharField(
+        label="What was done", max_length=500, help_text="If it was calibrated, add that calibration too."
+    )

@@ -12,6 +12,7 @@ from equipment.instruments.history import CAUSES, CORRECTING, KINDS, History, ke
 from labsys.clock import lab_zone, wall_time
 from labsys.files.models import StoredFile
 from labsys.records import AppendOnly, ScopedQuerySet
+from labsys.units.display import show_hertz
 from labsys.validation import validate
 
 DUE_SOON = timedelta(days=30)
@@ -73,9 +74,12 @@ class Instrument(models.Model):
             raise ValidationError({"code": "Another instrument has this asset number."})
 
     @property
+    def make(self) -> str:
+        return f"{self.manufacturer} {self.model}".strip()
+
+    @property
     def description(self) -> str:
-        make = f"{self.manufacturer} {self.model}".strip()
-        parts = (self.name or KINDS[self.kind], make, self.serial and f"serial {self.serial}")
+        parts = (self.name or KINDS[self.kind], self.make, self.serial and f"serial {self.serial}")
         return ", ".join(filter(None, parts))
 
     @property
@@ -135,10 +139,6 @@ class Instrument(models.Model):
         return history.faults(wall_time(start, zone), wall_time(end or start, zone))
 
 
-class CalibrationQuerySet(ScopedQuerySet["Calibration"]):
-    pass
-
-
 class Calibration(AppendOnly):
     """`correction` has a certificate's `value`, or the `points` and `unit` that were read from `table`."""
 
@@ -155,7 +155,7 @@ class Calibration(AppendOnly):
     recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     recorded_at = models.DateTimeField(default=timezone.now)
 
-    objects = CalibrationQuerySet.as_manager()
+    objects = ScopedQuerySet.as_manager()
 
     class Meta:
         ordering = ["-calibrated_on", "-pk"]
@@ -165,6 +165,20 @@ class Calibration(AppendOnly):
 
     def get_absolute_url(self) -> str:
         return reverse("equipment:calibration", args=[self.pk])
+
+    @property
+    def gives(self) -> str:
+        """What its correction is, or would be."""
+        unit = self.correction.get("unit") or self.correction.get("value", "")
+        if self.instrument.kind == "antenna":
+            return "gain" if unit.endswith(("dBi", "dBd")) else "antenna factor"
+        return CORRECTING.get(self.instrument.kind, "correction")
+
+    @property
+    def correction_text(self) -> str:
+        if points := self.correction.get("points"):
+            return f"{self.gives} from {show_hertz(points[0][0])} to {show_hertz(points[-1][0])}"
+        return f"{self.gives} of {self.correction['value']}" if self.correction else ""
 
     def as_table(self) -> dict[str, Any]:
         return {
@@ -187,10 +201,6 @@ class CalibrationWithdrawal(AppendOnly):
         return self.reason
 
 
-class OutageQuerySet(ScopedQuerySet["Outage"]):
-    pass
-
-
 class Outage(models.Model):
     """A time in which nothing measured with the instrument counts. One that ends as it starts is void."""
 
@@ -200,7 +210,7 @@ class Outage(models.Model):
     end = models.DateTimeField(null=True, blank=True)
     note = models.TextField("what happened", max_length=2000)
 
-    objects = OutageQuerySet.as_manager()
+    objects = ScopedQuerySet.as_manager()
 
     class Meta:
         ordering = ["-start", "-pk"]

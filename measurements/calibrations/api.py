@@ -19,6 +19,7 @@ from labsys.rest.scoping import ScopedViewSet, VisibleRelatedField
 from labsys.rest.serializers import ReasonSerializer, valid_data
 from labsys.validation import as_choice
 from measurements.calibrations import sheets
+from measurements.calibrations.reading import DATE_ORDERS, LARGEST_BYTES
 from measurements.calibrations.services import calibrate
 from measurements.setups import converter
 
@@ -106,13 +107,16 @@ class RegisterSheetSerializer(serializers.Serializer[Any]):
     )
 
     def validate_date_order(self, typed: str) -> str:
-        return typed and as_choice(typed, tuple(sheets.DATE_ORDERS))
+        return typed and as_choice(typed, tuple(DATE_ORDERS))
 
 
 class ImportedInstrumentsSerializer(serializers.Serializer[Any]):
     instruments = serializers.IntegerField()
     calibrations = serializers.IntegerField()
     ignored_columns = serializers.ListField(child=serializers.CharField())
+    notes = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="What was concluded rather than read."
+    )
 
 
 class ConversionSerializer(serializers.Serializer[Any]):
@@ -140,7 +144,7 @@ class RegisterViewSet(ScopedViewSet[Instrument]):
     def sheet(self, request: Request) -> Response:
         """Add the instruments and calibrations of a CSV file or workbook: all of them, or none."""
         sent = valid_data(RegisterSheetSerializer, request)
-        content = sent["file"].read(sheets.LARGEST_BYTES + 1)
+        content = sent["file"].read(LARGEST_BYTES + 1)
         return Response(
             sheets.import_instruments(user=self.user, content=content, date_order=sent["date_order"])
         )

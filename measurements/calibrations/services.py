@@ -13,6 +13,7 @@ from labsys.accounts.permissions import require
 from labsys.errors import InputError
 from labsys.files.store import safe_name
 from measurements.evidence.correction_files import read_correction
+from measurements.readers import AmbiguousFileError
 
 _LARGEST_TABLE_BYTES = 10 * 2**20
 
@@ -53,5 +54,8 @@ def _read(table: "File[Any]", kind: str, unit: str, frequency_unit: str) -> tupl
         try:
             return read_correction(path, kind, unit=unit, frequency_unit=frequency_unit)
         except InputError as error:
-            cause = f"{error.place}: {error.cause}" if error.place else error.cause
+            if isinstance(error, AmbiguousFileError) and "x_unit" in error.hints:
+                cause = "the table does not give the unit of its frequencies"
+                raise InputError(cause, place="frequency_unit", remedy="State it here") from None
+            cause = f"in {error.place}: {error.cause}" if error.place else error.cause
             raise InputError(cause, place="table", remedy=error.remedy) from None

@@ -18,10 +18,6 @@ def split_label(label: str) -> tuple[str, int | None]:
     return (match[1], int(match[2])) if match else (label, None)
 
 
-class SetupQuerySet(ScopedQuerySet["Setup"]):
-    pass
-
-
 class Setup(models.Model):
     """Measurements name it, so its name never changes. A retired one is offered for no new measurement."""
 
@@ -29,7 +25,7 @@ class Setup(models.Model):
     key = models.CharField(max_length=300, unique=True, editable=False)
     retired = models.BooleanField(default=False)
 
-    objects = SetupQuerySet.as_manager()
+    objects = ScopedQuerySet.as_manager()
 
     class Meta:
         ordering = ["retired", "key"]

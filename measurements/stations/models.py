@@ -11,10 +11,6 @@ from labsys.accounts.permissions import STATION_SCOPES
 from labsys.records import ScopedQuerySet
 
 
-class StationQuerySet(ScopedQuerySet["Station"]):
-    pass
-
-
 class Station(models.Model):
     """What it records is recorded by its `account`, which has no role and cannot sign in."""
 
@@ -24,7 +20,7 @@ class Station(models.Model):
     all_samples = models.BooleanField(default=False)
     samples = models.ManyToManyField(Sample, blank=True, related_name="+")
 
-    objects = StationQuerySet.as_manager()
+    objects = ScopedQuerySet.as_manager()
 
     class Meta:
         ordering = ["name"]
