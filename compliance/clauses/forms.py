@@ -1,21 +1,22 @@
 """A test point's forms, filled in from what its check asks for. No standard is named here."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import pairwise
 from typing import Any
 
 from compliance.engine import Check, Verdict
-from compliance.engine.exposures.performance import TITLE
 from equipment.models import Sample
 from measurements.evidence import QUANTITIES
 from measurements.evidence.entry import TRACE
 from measurements.evidence.quantities import base_name
-from measurements.records.carrying import carried_over, recent_entries
-from measurements.records.forms import CaptureForm, ReadingForm
+from measurements.records.carrying import Recent
+from measurements.records.forms import Benches, CaptureForm, ReadingForm
 
 # Records of what was so, not settings: the prescribed value is only a hint, or the check would prove itself.
-_OBSERVED = ("temperature", "humidity", "voltage", "elapsed", "duration")
+_OBSERVED = ("temperature", "humidity", "voltage", "elapsed", "duration", "distance", "elevation", "height")
 # A file states these itself, and one that does not must not be credited with the prescribed ones.
 _IN_A_FILE = ("rbw", "detector")
+_FOR_ANALYSIS = {"spectrum": _IN_A_FILE, "burst": ("full_scale_power", "elapsed")}
 
 
 def shares_of(checks: Iterable[Check]) -> dict[str, list[str]]:
@@ -37,35 +38,63 @@ def _from_a_file(check: Check) -> list[str]:
     return [base_name(name) for name in given if QUANTITIES[name].unit is not None and name != "burst_count"]
 
 
-def reading_form(sample: Sample, check: Check, data: Any) -> ReadingForm:
-    form = ReadingForm(data, asks=check.asks, **_start(sample, check, list(check.asks), _OBSERVED))
+def reading_form(sample: Sample, check: Check, data: Any, beside: Iterable[Check] = ()) -> ReadingForm:
+    """A quantity that was never measured takes the instruments of the checks `beside` it."""
+    recent = Recent(sample)
+    quantity = recent.last_of(check.asks) or next(iter(check.asks))
+    series = _next_of_round(recent, check, quantity)
+    others = [name for other in beside for name in other.asks if name not in check.asks]
+    form = ReadingForm(
+        data,
+        asks=check.asks,
+        entry=_entry(recent, check, _OBSERVED) | series | {"quantity": quantity},
+        shown=_shown(check),
+        benches=_benches(recent, check, check.asks, others),
+    )
     form.suggest(_hints(check))
     return form
 
 
 def capture_form(sample: Sample, check: Check, plan: Iterable[Check], data: Any, files: Any) -> CaptureForm:
     """The file may serve the whole `plan`, so the form asks for every uncertainty that it will need."""
-    shares = shares_of(plan)
-    start = _start(sample, check, list(check.analyses), (*_OBSERVED, *_IN_A_FILE))
-    start["entry"].setdefault("analysis", check.analyses[0])
-    start["shown"] += _IN_A_FILE if "spectrum" in check.analyses else ()
-    start["shown"] += ("full_scale_power", "elapsed") if "burst" in check.analyses else ()
-    form = CaptureForm(data, files, shares={name: shares[name] for name in check.analyses}, **start)
+    recent, shares = Recent(sample), shares_of(plan)
+    analysis = recent.last_of(check.analyses) or check.analyses[0]
+    form = CaptureForm(
+        data,
+        files,
+        shares={name: shares[name] for name in check.analyses},
+        entry=_entry(recent, check, (*_OBSERVED, *_IN_A_FILE)) | {"analysis": analysis},
+        shown=[*_shown(check), *(key for name in check.analyses for key in _FOR_ANALYSIS.get(name, ()))],
+        benches=_benches(recent, check, check.analyses),
+    )
     form.suggest(_hints(check))
     return form
 
 
-def _start(sample: Sample, check: Check, kinds: list[str], hinted: tuple[str, ...]) -> dict[str, Any]:
+def was_typed_last(sample: Sample, check: Check) -> bool:
+    """Whether such evidence last came as a reading, and not as a file."""
+    return Recent(sample).last_of([*check.asks, *check.analyses]) in check.asks
+
+
+def _entry(recent: Recent, check: Check, hinted: tuple[str, ...]) -> dict[str, Any]:
     prescribed = {key: value for key, value in check.settings.items() if key not in hinted}
-    entry = carried_over(recent_entries(sample), check.point, kinds) | prescribed | check.point
-    # Its time ties a performance check to its exposure.
-    timed = ["time"] if check.title.startswith(TITLE) else []
-    return {
-        "entry": entry,
-        "shown": [
-            key for key in (*check.point, *check.settings, *timed) if key not in ("standard", "clause")
-        ],
-    }
+    return recent.conditions(check.point, check.settings.get("temperature")) | prescribed | check.point
+
+
+def _shown(check: Check) -> list[str]:
+    return [key for key in (*check.point, *check.settings) if key not in ("standard", "clause")]
+
+
+def _benches(recent: Recent, check: Check, kinds: Iterable[str], beside: Collection[str] = ()) -> Benches:
+    return {kind: recent.bench(kind, clause=check.settings.get("clause"), beside=beside) for kind in kinds}
+
+
+def _next_of_round(recent: Recent, check: Check, quantity: str) -> dict[str, Any]:
+    """The path to the antenna stays as it is while the sample is turned."""
+    azimuths = [step["azimuth"] for step in check.steps if "azimuth" in step]
+    last = recent.round_so_far(quantity, check.point) if azimuths else {}
+    following = dict(pairwise(azimuths)).get(last.pop("azimuth", ""))
+    return last | {"azimuth": following} if following else last | dict(check.steps[0] if azimuths else {})
 
 
 def _hints(check: Check) -> dict[str, str]:

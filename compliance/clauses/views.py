@@ -16,9 +16,9 @@ from compliance.inspections.services import record_inspection
 from compliance.portal.checklist import files_for
 from labsys.figures import Figure
 from labsys.web.forms import input_errors
-from labsys.web.views import acting_user, go_to
+from labsys.web.views import acting_user
 from measurements.ingestion.keeping import load_figures
-from measurements.records.forms import label_of
+from measurements.records.labels import label_of
 from measurements.records.services import record_measurement
 from measurements.records.uploading import save_uploads
 from measurements.records.views import any_analysis, upload_page
@@ -110,11 +110,11 @@ def _save(
     if name not in forms:
         why = "the campaign is frozen" if campaign.is_frozen else "the plan has changed. Check the test point"
         messages.error(request, f"Nothing was saved, because {why}.")
-        return go_to(request, clause_url(campaign, clause))
+        return redirect(clause_url(campaign, clause))
     form = forms[name]
     if name == "capture":
         return (
-            go_to(request, clause_url(campaign, clause, check))
+            redirect(clause_url(campaign, clause, check))
             if save_uploads(user, campaign.sample, form)
             else None
         )

@@ -17,7 +17,7 @@ from labsys.validation import listed
 from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user
 from measurements.evidence import QUANTITIES, Entry
-from measurements.records.carrying import carried_over, recent_entries
+from measurements.records.carrying import Recent
 
 _HEADINGS = {
     "unit": "Unit",
@@ -63,7 +63,7 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
     first = next((key for key in offered if " " in key and not offered[key][1][0].check.item), "findings")
     chosen = request.GET["part"] if request.GET.get("part") in offered else first
     lines = offered[chosen][1] if chosen in offered else []
-    columns, recent = columns_of(lines), recent_entries(campaign.sample)
+    columns, recent = columns_of(lines), Recent(campaign.sample)
     context = {
         "campaign": campaign,
         "form": form,
@@ -72,7 +72,8 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
         "chosen": chosen,
         "columns": [(key, _heading(key)) for key in columns],
         "rows": [
-            _row(line, columns, carried_over(recent, line.check.point, [line.quantity])) for line in lines
+            _row(line, columns, recent.conditions(line.check.point) | recent.bench(line.quantity))
+            for line in lines
         ],
     }
     return render(request, "compliance/grid.html", context)

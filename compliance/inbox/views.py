@@ -102,7 +102,7 @@ def _form(
     # The last measurement's conditions may be hours from this file's, so they are not carried over.
     form.initial.update(dict.fromkeys(("temperature", "humidity", "voltage")) | services.time_of(row))
     if row.sample_id == campaign.sample_id:
-        form.initial.update(_as_told(row, target))
+        form.initial.update(form.texts_of(_as_told(row, target)))
     return form
 
 
@@ -111,11 +111,7 @@ def _as_told(row: Upload, target: Target | None) -> dict[str, Any]:
     chosen = (
         ("analysis", "standard", "clause", "condition", "supply", "mode", *target.entry) if target else ()
     )
-    told = {key: value for key, value in row.entry.items() if key in Entry.model_fields and key not in chosen}
-    shares = told.pop("uncertainty", {})
-    shares = shares if isinstance(shares, dict) else {"spectrum": shares}
-    plain = {k: "; ".join(map(str, value)) if isinstance(value, list) else value for k, value in told.items()}
-    return plain | {f"uncertainty-{name}": share for name, share in shares.items()}
+    return {key: value for key, value in row.entry.items() if key in Entry.model_fields and key not in chosen}
 
 
 def _assign(

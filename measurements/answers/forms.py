@@ -8,7 +8,7 @@ from equipment.instruments.models import Instrument
 from labsys.validation import listed
 from measurements.answers.services import KEYS
 from measurements.readers.recording import Preview
-from measurements.records.forms import label_of
+from measurements.records.labels import label_of
 
 _AS_WRITTEN = ("", "As the file shows")
 _ROLES = [("", "Automatic"), ("x", "Frequency or time"), ("y", "Readings")]

@@ -20,7 +20,7 @@ from measurements.evidence.files import hints_of
 from measurements.readers import Hints, preview, read, summarise
 from measurements.records.checking import entry_of
 from measurements.records.display import content_facts
-from measurements.records.forms import label_of
+from measurements.records.labels import label_of
 from measurements.records.models import Measurement
 from measurements.records.services import correct_measurement
 

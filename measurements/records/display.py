@@ -6,11 +6,12 @@ from typing import Any
 from labsys.units import Quantity, show
 from labsys.units.display import show_number
 from labsys.units.quantity import exact
+from labsys.validation import as_moment
 from measurements.analysis.beacon_message import Message, decode
 from measurements.evidence import QUANTITIES, Entry, Value
 from measurements.evidence.quantities import base_name
 from measurements.records.as_evidence import as_evidence, records_of
-from measurements.records.forms import analysis_label, label_of, share_label
+from measurements.records.labels import analysis_label, as_typed, label_of, share_label
 from measurements.records.models import Measurement
 
 _MOST_RECORDS = 200
@@ -25,17 +26,15 @@ _OF_EACH_BURST = {"carrier_frequency": "Hz", "transmission_time": "s", "burst_le
 _KINDS = {"iq": "IQ capture", "correction": "Correction table"}
 
 
-def _text(value: object) -> str:
-    return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
-
-
 def entry_facts(row: Measurement) -> list[tuple[str, str]]:
     """How it was taken, as typed."""
     typed = {key: row.entry[key] for key in Entry.model_fields if key in row.entry and key != "quantity"}
     if row.job:
         typed["analysis"] = analysis_label(typed.get("analysis", ""))
+    if "time" in typed:
+        typed["time"] = as_moment(typed["time"]).isoformat(" ")
     shares = typed.pop("uncertainty") if isinstance(typed.get("uncertainty"), dict) else {}
-    facts = [(label_of(key), _text(value)) for key, value in typed.items()]
+    facts = [(label_of(key), as_typed(value)) for key, value in typed.items()]
     return facts + [
         (share_label(name), f"±{str(share).lstrip('±')} from the set-up") for name, share in shares.items()
     ]
@@ -53,7 +52,7 @@ def conditions_text(row: Measurement) -> str:
 
 
 def instruments_text(row: Measurement) -> str:
-    return "; ".join(_text(row.entry[key]) for key in ("setup", "instrument") if key in row.entry)
+    return "; ".join(as_typed(row.entry[key]) for key in ("setup", "instrument") if key in row.entry)
 
 
 def value_text(row: Measurement) -> str:
@@ -114,7 +113,8 @@ def value_rows(row: Measurement) -> list[tuple[str, str, str, str]]:
         return _amount(values[name], typed=is_typed, name=name)
 
     def span(name: str) -> str:
-        return f"{text(f'{name}_min')} to {text(f'{name}_max')}" if name in ranged else ""
+        ends = (text(f"{name}_min"), text(f"{name}_max")) if name in ranged else ()
+        return " to ".join(dict.fromkeys(ends))
 
     return [
         (meaning.label, text(name), span(name), _uncertainty(values[name], name))

@@ -1,5 +1,6 @@
 """Forms for readings and captures. Their fields come from `Entry`, so a new key needs nothing here."""
 
+import json
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
@@ -13,46 +14,25 @@ from labsys.web.forms import FilesField, input_errors
 from measurements.evidence import QUANTITIES, Entry
 from measurements.evidence.entry import CHOICES, TRACE
 from measurements.readers import Hints
+from measurements.records import labels
+from measurements.records.checking import checked_entry
 from measurements.setups.fields import offer_register
 
 _READING_KEYS = ("quantity", "value", "errors", "count")
 _CAPTURE_KEYS = ("analysis", "trace", *(hint.name.removesuffix("_hz") for hint in fields(Hints)))
-_USUAL = ("condition", "supply", "temperature", "humidity", "setup", "instrument")
+_USUAL = ("condition", "supply", "temperature", "humidity", "time", "setup", "instrument")
 _TAKE_SEVERAL_FILES = ["burst", "dsc"]
 _SHARE = "uncertainty-"
-_ANALYSES = {
-    "": "None: only read and plot it",
-    "homing": "Homing signal",
-    "burst": "406 MHz burst",
-    "dsc": "DSC calls",
-}
-_OPTIONS = {
-    "cw": "CW",
-    "iq": "IQ",
-    "dmy": "Day, month, year",
-    "mdy": "Month, day, year",
-    "ymd": "Year, month, day",
-    ".": "Point",
-    ",": "Comma",
-}
-_PLACEHOLDERS = {"temperature": "°C", "humidity": "%", "voltage": "V", "time": "2026-02-18T04:30"}
 
-
-def label_of(key: str) -> str:
-    field = Entry.model_fields.get(key)
-    return field.title if field and field.title else key.replace("_", " ").capitalize()
-
-
-def share_label(name: str) -> str:
-    return "Level of the trace" if name == TRACE else QUANTITIES[name].label
-
-
-def analysis_label(name: str) -> str:
-    return _ANALYSES.get(name, name.capitalize())
+# For each quantity or analysis, the keys that a form starts from when it is chosen.
+Benches = Mapping[str, Mapping[str, Any]]
 
 
 class EntryForm(ConditionalForm):
     """`entry` fills the form in. The `shown` keys come first, and the others are folded away."""
+
+    # In place of the files, for checking the fields without them.
+    _file_names: Sequence[str] = ()
 
     def __init__(
         self,
@@ -66,10 +46,21 @@ class EntryForm(ConditionalForm):
         for key in Entry.model_fields:
             if key != "file" and key not in without:
                 self.fields[key] = _field(key)
-        for key, value in entry.items():
-            self.initial[key] = "; ".join(map(str, value)) if isinstance(value, list) else value
+        self.initial.update(self.texts_of(entry))
         offer_register(self)
         self.shown = [key for key in dict.fromkeys([*shown, *_USUAL]) if key in self.fields]
+
+    def texts_of(self, entry: Mapping[str, Any]) -> dict[str, str]:
+        """By the names of this form's fields."""
+        return {key: labels.as_typed(value) for key, value in entry.items()}
+
+    def _follow(self, key: str, benches: Benches, hints: Mapping[str, Mapping[str, str]]) -> None:
+        """Tell forms.js what to carry over and to hint at, for each choice of this field."""
+        choices = {
+            kind: {"values": self.texts_of(benches.get(kind, {})), "hints": hints.get(kind, {})}
+            for kind in {**benches, **hints}
+        }
+        self.fields[key].widget.attrs["data-choices"] = json.dumps(choices)
 
     def suggest(self, placeholders: Mapping[str, str]) -> None:
         for key in placeholders.keys() & self.fields.keys():
@@ -101,6 +92,18 @@ class EntryForm(ConditionalForm):
                 typed[key] = [item.strip() for item in value.split(";") if item.strip()]
         return typed
 
+    def clean(self) -> None:
+        """Mark every mistyped field at once, where the service would refuse one at a time."""
+        while True:
+            try:
+                checked_entry(self.entry(), self._file_names)
+                return
+            except InputError as error:
+                name = _field_at(error.place)
+                if not self.cleaned_data.get(name):
+                    return
+                self.add_error(name, error.unplaced)
+
     @contextmanager
     def refusals(self) -> Iterator[None]:
         """Like `input_errors`, and it finds the field of one quantity's uncertainty too."""
@@ -108,21 +111,22 @@ class EntryForm(ConditionalForm):
             try:
                 yield
             except InputError as error:
-                if (name := error.place.replace("uncertainty, ", _SHARE)) in self.fields:
+                if (name := _field_at(error.place)) in self.fields:
                     error.place = name
                 raise
 
 
+def _field_at(place: str) -> str:
+    return place.replace("uncertainty, ", _SHARE)
+
+
 def _field(key: str) -> forms.Field:
-    label, default = label_of(key), Entry.model_fields[key].default
+    label, default = labels.label_of(key), Entry.model_fields[key].default
     if key in CHOICES:
-        choices = [(choice, _OPTIONS.get(choice, choice.capitalize())) for choice in CHOICES[key]]
+        choices = [(choice, labels.choice_label(choice)) for choice in CHOICES[key]]
         blank = [] if default else [("", "Not stated")]
         return forms.ChoiceField(label=label, choices=blank + choices, required=False, initial=default)
-    attrs = {
-        "autocomplete": "off",
-        "placeholder": _PLACEHOLDERS.get(key, "One; another" if default == () else ""),
-    }
+    attrs = {"autocomplete": "off", "placeholder": labels.hint_for(key)}
     return forms.CharField(label=label, required=False, max_length=2000, widget=forms.TextInput(attrs))
 
 
@@ -135,24 +139,39 @@ class ReadingForm(EntryForm):
         asks: Mapping[str, Sequence[str]],
         entry: Mapping[str, Any],
         shown: Sequence[str] = (),
+        benches: Benches | None = None,
         **options: Any,
     ) -> None:
         asked = [key for keys in asks.values() for key in keys]
-        first = ["quantity", "value", "uncertainty", *asked, *shown]
+        counts = [key for key in ("errors", "count") if key in asked]
+        first = ["quantity", *counts, "value", "uncertainty", *asked, *shown]
+        quantity, benches = entry.get("quantity", next(iter(asks))), benches or {}
+        entry = {**benches.get(quantity, {}), **entry}
         super().__init__(
             *args, entry=entry, without=_CAPTURE_KEYS, shown=first, auto_id="reading-%s", **options
         )
         choices = [(name, QUANTITIES[name].label) for name in asks]
         self.fields["quantity"] = forms.ChoiceField(label="Quantity", choices=choices)
-        self.suggest({"value": "With its unit"})
-        if isinstance(shares := entry.get("uncertainty"), dict):
-            self.initial["uncertainty"] = shares.get(entry["quantity"], next(iter(shares.values())))
+        hints = {
+            name: {"value": labels.value_hint(name), "uncertainty": labels.uncertainty_hint(name)}
+            for name in asks
+        }
+        self.suggest(hints.get(self["quantity"].value(), hints[quantity]))
+        self._follow("quantity", benches, hints)
         for key in set(asked) & self.fields.keys() - {*shown, *_USUAL, "value", "uncertainty"}:
             self.only_when(key, {"quantity": [name for name, keys in asks.items() if key in keys]})
+
+    def texts_of(self, entry: Mapping[str, Any]) -> dict[str, str]:
+        if isinstance(shares := entry.get("uncertainty"), dict):
+            own = shares.get(entry.get("quantity"), next(iter(shares.values()), ""))
+            entry = {**entry, "uncertainty": own}
+        return super().texts_of(entry)
 
 
 class CaptureForm(EntryForm):
     """`shares` maps each analysis on offer to the quantities whose set-up uncertainty is asked for."""
+
+    _file_names = ("file",)
 
     uploads = FilesField(label="Files")
     together = forms.BooleanField(
@@ -165,27 +184,32 @@ class CaptureForm(EntryForm):
         shares: Mapping[str, Sequence[str]],
         entry: Mapping[str, Any],
         shown: Sequence[str] = (),
+        benches: Benches | None = None,
         **options: Any,
     ) -> None:
-        without = (*_READING_KEYS, "uncertainty")
+        without, benches = (*_READING_KEYS, "uncertainty"), benches or {}
+        analysis = entry.get("analysis", "")
+        entry = {**benches.get(analysis, {}), **entry}
         super().__init__(
             *args, entry=entry, without=without, shown=["analysis", *shown], auto_id="capture-%s", **options
         )
-        choices = [(name, analysis_label(name)) for name in shares]
+        choices = [(name, labels.analysis_label(name)) for name in shares]
         self.fields["analysis"] = forms.ChoiceField(label="Analysis", choices=choices, required=False)
         self.only_when("together", {"analysis": _TAKE_SEVERAL_FILES})
-        stated = entry.get("uncertainty", {})
-        stated = stated if isinstance(stated, dict) else {TRACE: stated}
-        offered = {kind: [*names] for kind, names in shares.items()}
-        offered.get(entry.get("analysis", ""), []).extend(stated)
+        self._follow("analysis", benches, {})
+        starts = {**benches, analysis: entry}
+        offered = {kind: [*names, *_shares_in(starts.get(kind, {}))] for kind, names in shares.items()}
         for name in dict.fromkeys(name for names in offered.values() for name in names):
-            self._add_share(name, stated.get(name), [kind for kind in offered if name in offered[kind]])
+            self._add_share(name, [kind for kind in offered if name in offered[kind]])
 
-    def _add_share(self, name: str, stated: object, analyses: list[str]) -> None:
-        unit = "dB" if name == TRACE else QUANTITIES[name].uncertainty_like or QUANTITIES[name].unit or ""
-        widget = forms.TextInput({"autocomplete": "off", "placeholder": unit.replace("dBm", "dB")})
+    def texts_of(self, entry: Mapping[str, Any]) -> dict[str, str]:
+        shares = {_SHARE + name: share for name, share in _shares_in(entry).items()}
+        return super().texts_of({key: entry[key] for key in entry if key != "uncertainty"} | shares)
+
+    def _add_share(self, name: str, analyses: list[str]) -> None:
+        widget = forms.TextInput({"autocomplete": "off", "placeholder": labels.uncertainty_hint(name)})
         self.fields[_SHARE + name] = forms.CharField(
-            label=share_label(name), required=False, max_length=100, initial=stated, widget=widget
+            label=labels.share_label(name), required=False, max_length=100, widget=widget
         )
         self.only_when(_SHARE + name, {"analysis": analyses})
 
@@ -202,3 +226,9 @@ class CaptureForm(EntryForm):
             if name.startswith(_SHARE) and value and self.applies(name)
         }
         return super().entry() | {"uncertainty": shares}
+
+
+def _shares_in(entry: Mapping[str, Any]) -> dict[str, Any]:
+    """One uncertainty alone is that of a trace's level."""
+    stated = entry.get("uncertainty", {})
+    return stated if isinstance(stated, dict) else {TRACE: stated}

@@ -13,7 +13,7 @@ from measurements.evidence import Measurement as Evidence
 from measurements.evidence.entry import CHOICES
 from measurements.ingestion.models import Ingestion
 from measurements.records.as_evidence import as_evidence
-from measurements.records.forms import label_of
+from measurements.records.labels import label_of
 from measurements.records.models import Measurement, RawFile, Supersession
 from measurements.setups.register import StoredRegister
 

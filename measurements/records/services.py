@@ -14,7 +14,7 @@ from measurements.answers.services import with_saved_answers
 from measurements.evidence import Entry
 from measurements.ingestion.pairs import capture_name
 from measurements.ingestion.services import start_ingestion
-from measurements.records.carrying import benches
+from measurements.records.carrying import kind_of, last_equipment
 from measurements.records.checking import checked_entry
 from measurements.records.identities import note_identity
 from measurements.records.models import Measurement, RawFile
@@ -35,12 +35,10 @@ def record_measurement(
     With `carry_over`, an entry that names no instrument or set-up takes those of the last one of its kind.
     """
     require(user, "measurement.record")
-    if carry_over and not (given := checked_entry(entry, upload_names(files))[0]).keys() & {
-        "instrument",
-        "setup",
-    }:
-        entry = given | benches(sample).get(given.get("quantity") or given.get("analysis", ""), {})
-    typed, parsed = checked_entry(entry, upload_names(files))
+    names = upload_names(files)
+    typed, parsed = checked_entry(entry, names)
+    if carry_over and not (parsed.instrument or parsed.setup):
+        typed, parsed = checked_entry(typed | last_equipment(sample, kind_of(typed)), names)
     stored = store_uploads(files)
     row = Measurement(sample=sample, entry=with_saved_answers(typed, stored), recorded_by=user)
     with transaction.atomic():

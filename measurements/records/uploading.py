@@ -23,3 +23,8 @@ def save_uploads(user: User, sample: Sample, form: CaptureForm) -> list[Measurem
             for files in captures.values():
                 saved.append(record_measurement(user=user, sample=sample, entry=form.entry(), files=files))
     return [] if form.errors else saved
+
+
+def added_query(rows: list[Measurement]) -> str:
+    """With it, a campaign's pages say what became of these files."""
+    return "added=" + ",".join(row.reference for row in rows)

@@ -10,7 +10,7 @@ from equipment.models import Sample
 from labsys.accounts.permissions import require
 from labsys.files.store import download
 from labsys.web.forms import ReasonForm, input_errors, posted
-from labsys.web.views import acting_user, go_to, paginate, search
+from labsys.web.views import acting_user, paginate, search
 from measurements.analysis import KINDS
 from measurements.evidence import QUANTITIES
 from measurements.evidence.entry import TRACE
@@ -18,12 +18,12 @@ from measurements.evidence.quantities import base_name
 from measurements.ingestion.keeping import load_analysis, load_figures
 from measurements.records import display, services
 from measurements.records.as_evidence import as_evidence
-from measurements.records.carrying import carried_over, recent_entries
+from measurements.records.carrying import Recent
 from measurements.records.forms import CaptureForm, EntryForm, ReadingForm
 from measurements.records.models import Measurement, RawFile
 from measurements.records.offering import require_changeable
 from measurements.records.superseding import Fact, withdraw_fact
-from measurements.records.uploading import save_uploads
+from measurements.records.uploading import added_query, save_uploads
 from measurements.setups.display import traceability, with_corrected
 
 _ANY_QUANTITY: dict[str, tuple[str, ...]] = dict.fromkeys(QUANTITIES, ())
@@ -86,11 +86,17 @@ def upload_page(
     request: HttpRequest, sample: Sample, shares: dict[str, list[str]], back: str
 ) -> HttpResponse:
     """The drop zone on a page of its own. `shares` are as for `CaptureForm`."""
-    entry = carried_over(recent_entries(sample), _ROOM, [kind for kind in shares if kind])
-    form = CaptureForm(posted(request), request.FILES or None, shares=shares, entry=entry, shown=["clause"])
-    form.initial["analysis"] = ""
+    recent = Recent(sample)
+    form = CaptureForm(
+        posted(request),
+        request.FILES or None,
+        shares=shares,
+        entry=recent.conditions(_ROOM),
+        shown=["clause"],
+        benches={kind: recent.bench(kind) for kind in shares if kind},
+    )
     if saved := save_uploads(acting_user(request), sample, form):
-        return go_to(request, saved[0].get_absolute_url() if len(saved) == 1 else back)
+        return redirect(saved[0] if len(saved) == 1 else f"{back}?{added_query(saved)}")
     context = {"title": "Add files", "sample": sample, "form": form, "cancel": back}
     return render(request, "measurements/upload.html", context)
 
@@ -104,9 +110,9 @@ def add_files(request: HttpRequest, pk: int) -> HttpResponse:
 def add_reading(request: HttpRequest, pk: int) -> HttpResponse:
     sample = _sample(request, pk, "measurement.record")
     require_changeable(request, sample)
-    form = ReadingForm(
-        posted(request), asks=_ANY_QUANTITY, entry=carried_over(recent_entries(sample), _ROOM, ())
-    )
+    recent = Recent(sample)
+    benches = {name: bench for name in QUANTITIES if (bench := recent.bench(name))}
+    form = ReadingForm(posted(request), asks=_ANY_QUANTITY, entry=recent.conditions(_ROOM), benches=benches)
     if form.is_valid():
         with form.refusals():
             return redirect(
@@ -151,7 +157,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
                 reason=why.cleaned_data["reason"],
                 files=form.cleaned_data.get("uploads", ()),
             )
-            return go_to(request, new.get_absolute_url())
+            return redirect(new)
     title = f"Read {row.reference} again" if has_failed else f"Correct {row.reference}"
     context = {"title": title, "row": row, "sample": row.sample, "form": form, "why": why}
     return render(request, "measurements/correct.html", context)
