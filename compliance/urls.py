@@ -3,7 +3,7 @@ from django.urls import include, path
 from compliance.clauses import views as clauses
 from compliance.declarations import views as declarations
 from compliance.drafts import views as drafts
-from compliance.home import home
+from compliance.home.views import home
 from compliance.inspections import views as inspections
 from compliance.retests.views import retest_page
 from compliance.review.views import review_page

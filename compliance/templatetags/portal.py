@@ -5,7 +5,7 @@ from django import template
 from compliance.campaigns.models import Campaign
 from compliance.declarations.effect import Effect, effect_on
 from compliance.engine.evaluation import ClauseResult
-from compliance.first_steps import Step, first_steps
+from compliance.home.first_steps import Step, first_steps
 from compliance.portal import checklist
 from compliance.portal.models import Item
 from compliance.portal.progress import progress_of

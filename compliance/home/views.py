@@ -1,4 +1,4 @@
-"""The home page: what waits for the person who signs in."""
+"""The home page."""
 
 from typing import Any
 
@@ -9,9 +9,9 @@ from django.shortcuts import render
 from compliance.campaigns.judging import refresh_summaries
 from compliance.campaigns.models import Campaign
 from compliance.engine.verdict import Verdict
-from compliance.first_steps import first_steps
+from compliance.home.first_steps import first_steps
+from compliance.home.to_do import to_do
 from compliance.portal.home import client_home
-from compliance.to_do import to_do
 from equipment.instruments.models import Instrument
 from equipment.instruments.reminders import needing_calibration
 from equipment.models import Product, Sample
