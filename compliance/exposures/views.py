@@ -3,7 +3,7 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from compliance.campaigns.judging import judge, terms_of
 from compliance.campaigns.models import Campaign
@@ -19,7 +19,7 @@ from labsys.accounts.permissions import require
 from labsys.errors import InputError
 from labsys.files.store import download
 from labsys.web.forms import ReasonForm, posted
-from labsys.web.views import acting_user, go_to
+from labsys.web.views import acting_user
 from measurements.records.offering import require_changeable
 from measurements.records.views import withdraw_page
 
@@ -48,7 +48,7 @@ def new_exposure(request: HttpRequest, pk: int) -> HttpResponse:
             row = services.record_exposure(
                 user=acting_user(request), sample=campaign.sample, entry=form.entry(), **form.uploads()
             )
-            return go_to(request, row.get_absolute_url())
+            return redirect(row)
     judgement = judge(campaign)
     clause = clause_of(judgement, test.standard, test.clause)
     context = {
@@ -101,7 +101,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
                 **why.cleaned_data,
                 **form.uploads(),
             )
-            return go_to(request, new.get_absolute_url())
+            return redirect(new)
     context = {
         "title": f"Read {row} again" if has_failed else f"Complete or correct {row}",
         "campaign": campaign,

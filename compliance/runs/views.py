@@ -21,7 +21,7 @@ from labsys.accounts.permissions import Role, require
 from labsys.errors import InputError
 from labsys.mail import users_with
 from labsys.web.forms import posted
-from labsys.web.views import acting_user, go_to
+from labsys.web.views import acting_user
 
 
 class _StartForm(SetUpForm):
@@ -52,7 +52,7 @@ def new_run(request: HttpRequest, pk: int) -> HttpResponse:
         with form.refusals():
             chosen = {key: form.cleaned_data[key] for key in ("responsible", "despite_warnings")}
             run = services.start_run(user=user, campaign=campaign, entry=form.entry(), **chosen)
-            return go_to(request, run.get_absolute_url())
+            return redirect(run)
     clause = clause_of(judgement, test.standard, test.clause)
     context = {
         "title": f"Start {test.clause} {test.title}",
@@ -105,7 +105,7 @@ def end_run(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with form.refusals():
             row = services.end_run(user=acting_user(request), run=run, entry=form.entry(), **form.uploads())
-            return go_to(request, (row or run).get_absolute_url())
+            return redirect(row or run)
     context = {
         "title": f"End {run}",
         "intro": "Its readings become the exposure's log. What you leave open here can be added later."
