@@ -18,20 +18,24 @@ from compliance.documents.services import order_signing
 from compliance.review.services import approve_campaign, submit_campaign
 from compliance.review.standing import Standing
 from equipment.services import create_client, create_product, create_sample
-from labsys.accounts.models import Client, User
+from labsys.accounts.models import Client, LabProfile, User
 from labsys.accounts.permissions import Role
-from labsys.accounts.services import create_user
+from labsys.accounts.services import create_user, update_lab
 from measurements.stations.models import Station
 from measurements.stations.services import add_station
 
-_CLIENT = "Simulated manufacturer"
+_LAB = {"name": "Simulated laboratory", "address": "1 Example Quay\nSimulated Harbour"}
+_CLIENT = {"name": "Simulated manufacturer", "address": "2 Example Road\nSimulated Town"}
 _NOTE = "Simulated review."
 
 
 def load_demo() -> Iterator[Campaign]:
     """Add each demo that is not there yet, whole or not at all."""
     user = _account(Role.ENGINEER, lab_roles=[Role.ENGINEER])
-    client = Client.objects.filter(name=_CLIENT).first() or create_client(user=user, name=_CLIENT)
+    # A lab that is in use keeps its own letterhead.
+    if not LabProfile.objects.exists() and not Client.objects.exists():
+        update_lab(user=None, **_LAB)
+    client = Client.objects.filter(name=_CLIENT["name"]).first() or create_client(user=user, **_CLIENT)
     buyer = _account(Role.CLIENT, client=client)
     if buyer.client == client and not client.requests.exists():
         add_request(client=buyer, engineer=user)
