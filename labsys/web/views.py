@@ -7,9 +7,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Page, Paginator
 from django.db.models import ForeignKey, Model, Q, QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django_htmx.http import HttpResponseClientRedirect
+from django.http import HttpRequest
 
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
@@ -60,8 +58,3 @@ def _holding(model: type[Model], word: str, fields: Sequence[str]) -> Q:
 def search(request: HttpRequest, rows: QuerySet[Any], *fields: str) -> QuerySet[Any]:
     """The rows that match `?q=`."""
     return rows.filter(*(_holding(rows.model, word, fields) for word in _words(request.GET.get("q", ""))))
-
-
-def go_to(request: HttpRequest, url: str) -> HttpResponse:
-    """A redirect that also works for a form that htmx sent, to show the upload's progress."""
-    return HttpResponseClientRedirect(url) if request.headers.get("HX-Request") else redirect(url)

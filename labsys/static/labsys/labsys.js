@@ -63,7 +63,6 @@ function showFirstFault(part) {
   part.querySelector(".has-error :is(input, select, textarea)")?.focus({ preventScroll: true });
 }
 showFirstFault(document);
-on("htmx:afterRequest", "form", (form, { target }) => target === form && showFirstFault(form));
 
 on("click", "[data-print]", () => print());
 

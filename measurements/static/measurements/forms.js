@@ -1,4 +1,4 @@
-// Shows a field with `data-when` only for the answers that it names, and an upload's progress.
+// Shows a field with `data-when` only for the answers that it names.
 "use strict";
 {
   const applies = (form, input) =>
@@ -18,9 +18,4 @@
   document.addEventListener("change", showWhatApplies);
   document.addEventListener("htmx:afterSettle", showWhatApplies);
   showWhatApplies();
-
-  document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
-    const bar = target.closest(".upload")?.querySelector("progress");
-    if (bar && detail.total) bar.value = detail.loaded / detail.total;
-  });
 }
