@@ -5,6 +5,10 @@ from typing import Any
 from django import template
 from django.utils.html import format_html, format_html_join
 
+from labsys.audit.models import changed
+from measurements.records.labels import label_of
+from measurements.records.superseding import Fact, audited
+
 register = template.Library()
 
 
@@ -19,3 +23,12 @@ def unlike(text: str, other: str) -> str:
 @register.filter
 def replacement(row: Any) -> Any:
     return row.supersession.replacement if hasattr(row, "supersession") else row.successor
+
+
+@register.filter
+def also_corrected(row: Any) -> list[tuple[str, str, str]]:
+    """What its correction changed besides the value: a temperature can turn a verdict too."""
+    if not isinstance(row, Fact):
+        return []
+    rows = changed(audited(row), audited(replacement(row)))
+    return [(label_of(key), old, new) for key, old, new in rows if key != "value"]

@@ -77,13 +77,13 @@ class AuditEntry(AppendOnly):
 
     @property
     def changes(self) -> list[tuple[str, str, str]]:
-        """Each field that changed, with its old and new value as text."""
-        before, after = self.before, self.after
-        rows = [
-            (name.replace("_", " "), _text(before.get(name)), _text(after.get(name)))
-            for name in after | before
-        ]
-        return [row for row in rows if row[1] != row[2]]
+        return [(name.replace("_", " "), old, new) for name, old, new in changed(self.before, self.after)]
+
+
+def changed(before: dict[str, Any], after: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """Each key that differs, with its old and new value as text."""
+    rows = [(name, _text(before.get(name)), _text(after.get(name))) for name in after | before]
+    return [row for row in rows if row[1] != row[2]]
 
 
 def _text(value: Any) -> str:

@@ -66,14 +66,14 @@ def test_the_reviewer_sees_what_was_set_aside_and_which_words_changed(lab, campa
     lab.submit(campaign)
     withdraw_measurement(user=lab.engineer, measurement=failure, reason="Wrong <unit>")
     new = correct_measurement(
-        user=lab.engineer, measurement=first, entry=reading(MARGINAL), reason="Mistyped"
+        user=lab.engineer, measurement=first, entry=reading(MARGINAL, humidity="41 %"), reason="Mistyped"
     )
     lab.inspect(campaign, reason="Looked again")
     html = pages_as(lab.reviewer).get(f"/campaigns/{campaign.pk}/review/").text
     text = " ".join(strip_tags(html).split())
     assert f"{BAD} Withdrawn engineer: Wrong &lt;unit&gt;" in text
-    assert f"{GOOD} Corrected by {new.reference}: {MARGINAL} engineer: Mistyped" in text
-    assert re.search(r"conforms Corrected by I\d+ engineer: Looked again", text)
+    assert f"{GOOD} Corrected by {new.reference}: {MARGINAL} Humidity: 45 % → 41 % engineer: Mistyped" in text
+    assert re.search(r"conforms Corrected by I\d+: conforms engineer: Looked again", text)
     assert "<mark>Fail</mark>, <mark>20 ppm</mark>, U " in html
     assert unlike("<b>, same", "same") == "<mark>&lt;b&gt;</mark>, same"
 
