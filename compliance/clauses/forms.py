@@ -42,14 +42,14 @@ def reading_form(sample: Sample, check: Check, data: Any, beside: Iterable[Check
     """A quantity that was never measured takes the instruments of the checks `beside` it."""
     recent = Recent(sample)
     quantity = recent.last_of(check.asks) or next(iter(check.asks))
-    series = _next_of_round(recent, check, quantity)
     others = [name for other in beside for name in other.asks if name not in check.asks]
+    benches = _benches(recent, check, check.asks, others)
     form = ReadingForm(
         data,
         asks=check.asks,
-        entry=_entry(recent, check, _OBSERVED) | series | {"quantity": quantity},
+        entry=_entry(recent, check, _OBSERVED) | {"quantity": quantity},
         shown=_shown(check),
-        benches=_benches(recent, check, check.asks, others),
+        benches={name: {**bench, **_next_of_round(recent, check, name)} for name, bench in benches.items()},
     )
     form.suggest(_hints(check))
     return form
@@ -90,11 +90,14 @@ def _benches(recent: Recent, check: Check, kinds: Iterable[str], beside: Collect
 
 
 def _next_of_round(recent: Recent, check: Check, quantity: str) -> dict[str, Any]:
-    """The path to the antenna stays as it is while the sample is turned."""
+    """The path to the antenna stays while the sample is turned. An antenna factor holds at one frequency."""
     azimuths = [step["azimuth"] for step in check.steps if "azimuth" in step]
-    last = recent.round_so_far(quantity, check.point) if azimuths else {}
-    following = dict(pairwise(azimuths)).get(last.pop("azimuth", ""))
-    return last | {"azimuth": following} if following else last | dict(check.steps[0] if azimuths else {})
+    if not azimuths:
+        return {}
+    last = recent.round_so_far(quantity, check.point)
+    if following := dict(pairwise(azimuths)).get(last.get("azimuth", "")):
+        return last | {"azimuth": following}
+    return (last if "frequency" in check.point else {}) | {"azimuth": azimuths[0]}
 
 
 def _hints(check: Check) -> dict[str, str]:

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from equipment.models import Sample
 from labsys.validation import as_quantity
+from measurements.evidence.quantities import base_name
 from measurements.setups.models import split_label
 
 _Keys = Mapping[str, Any]
@@ -64,16 +65,16 @@ class Recent:
         """
         for entry in self._entries:
             if kind_of(entry) == kind and (kind not in _BENCH_BY_CLAUSE or entry.get("clause") == clause):
-                return _picked(entry, _OF_A_BENCH) | _equipment(entry)
+                return _picked(with_own_uncertainty(entry), _OF_A_BENCH) | _equipment(entry)
         nearest = self.last_of([kind]) or self.last_of(beside)
         return next((_picked(e, ["instrument"]) for e in self._entries if kind_of(e) == nearest), {})
 
     def round_so_far(self, kind: str, point: _Keys) -> dict[str, Any]:
-        """The last azimuth and the path to the antenna, if a turn is under way at the point's frequency."""
-        last = next((entry for entry in self._fresh if kind_of(entry) == kind), None)
-        if not last or "frequency" not in point or last.get("frequency") != point["frequency"]:
+        """The last azimuth, frequency and path to the antenna, unless the point is at another frequency."""
+        last = next((entry for entry in self._fresh if kind_of(entry) == kind), {})
+        if "frequency" not in last or point.get("frequency") not in (None, last["frequency"]):
             return {}
-        return _picked(last, (*_OF_A_PATH, "azimuth"))
+        return _picked(last, (*_OF_A_PATH, "azimuth", "frequency"))
 
 
 def last_equipment(sample: Sample, kind: str) -> dict[str, Any]:
@@ -84,6 +85,14 @@ def last_equipment(sample: Sample, kind: str) -> dict[str, Any]:
 
 def kind_of(entry: _Keys) -> str:
     return str(entry.get("quantity") or entry.get("analysis", ""))
+
+
+def with_own_uncertainty(entry: _Keys) -> _Keys:
+    """A script may send a reading with a table of uncertainties, of which only its own quantity's counts."""
+    quantity, shares = entry.get("quantity"), entry.get("uncertainty")
+    if not quantity or not isinstance(shares, dict):
+        return entry
+    return {**entry, "uncertainty": shares.get(quantity, shares.get(base_name(quantity), ""))}
 
 
 def _picked(entry: _Keys, keys: Collection[str]) -> dict[str, Any]:

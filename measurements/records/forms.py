@@ -15,6 +15,7 @@ from measurements.evidence import QUANTITIES, Entry
 from measurements.evidence.entry import CHOICES, TRACE
 from measurements.readers import Hints
 from measurements.records import labels
+from measurements.records.carrying import with_own_uncertainty
 from measurements.records.checking import checked_entry
 from measurements.setups.fields import offer_register
 
@@ -55,12 +56,12 @@ class EntryForm(ConditionalForm):
         return {key: labels.as_typed(value) for key, value in entry.items()}
 
     def _follow(self, key: str, benches: Benches, hints: Mapping[str, Mapping[str, str]]) -> None:
-        """Tell forms.js what to carry over and to hint at, for each choice of this field."""
+        """Tell carrying.js what to carry over and to hint at, for each choice of this field."""
         choices = {
             kind: {"values": self.texts_of(benches.get(kind, {})), "hints": hints.get(kind, {})}
             for kind in {**benches, **hints}
         }
-        self.fields[key].widget.attrs["data-choices"] = json.dumps(choices)
+        self.fields[key].widget.attrs |= {"data-choices": json.dumps(choices), "autocomplete": "off"}
 
     def suggest(self, placeholders: Mapping[str, str]) -> None:
         for key in placeholders.keys() & self.fields.keys():
@@ -71,12 +72,6 @@ class EntryForm(ConditionalForm):
 
     def further_fields(self) -> list[forms.BoundField]:
         return [self[key] for key in self.fields if key in Entry.model_fields and key not in self.shown]
-
-    def further_stated(self) -> list[forms.BoundField]:
-        """Named beside the fold, so that nothing is saved unseen."""
-        return [
-            field for field in self.further_fields() if field.value() not in ("", None, field.field.initial)
-        ]
 
     def further_has_error(self) -> bool:
         return any(field.errors for field in self.further_fields())
@@ -162,10 +157,7 @@ class ReadingForm(EntryForm):
             self.only_when(key, {"quantity": [name for name, keys in asks.items() if key in keys]})
 
     def texts_of(self, entry: Mapping[str, Any]) -> dict[str, str]:
-        if isinstance(shares := entry.get("uncertainty"), dict):
-            own = shares.get(entry.get("quantity"), next(iter(shares.values()), ""))
-            entry = {**entry, "uncertainty": own}
-        return super().texts_of(entry)
+        return super().texts_of(with_own_uncertainty(entry))
 
 
 class CaptureForm(EntryForm):
@@ -216,8 +208,8 @@ class CaptureForm(EntryForm):
     def share_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.fields if name.startswith(_SHARE)]
 
-    def shares_stated(self) -> list[forms.BoundField]:
-        return [field for field in self.share_fields() if field.value()]
+    def states_a_share(self) -> bool:
+        return any(field.value() for field in self.share_fields())
 
     def entry(self) -> dict[str, Any]:
         shares = {
