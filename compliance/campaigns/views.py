@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from compliance.campaigns import services
+from compliance.campaigns.added import added_files
 from compliance.campaigns.forms import ChangeCampaignForm, NewCampaignForm
 from compliance.campaigns.judging import Judgement, judge, refresh_summaries
 from compliance.campaigns.models import Campaign
@@ -117,6 +118,7 @@ def campaign_page(request: HttpRequest, pk: int) -> HttpResponse:
         "campaign": campaign,
         "state": state,
         "judgement": judgement,
+        "added": added_files(request, campaign, judgement),
         "matrix": _matrix(campaign, judgement),
         "step": next_step(campaign, judgement),
         "unused": [(evidence[name], why) for name, why in judgement.evaluation.unused.items()],

@@ -3,12 +3,14 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import urlencode
 
+from compliance.campaigns.added import added_files
 from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.next_step import clause_url
 from compliance.campaigns.pages import campaign_for, state_of
-from compliance.clauses.forms import capture_form, reading_form, shares_of
+from compliance.clauses.forms import capture_form, reading_form, shares_of, was_typed_last
 from compliance.engine.evaluation import Check, ClauseResult
 from compliance.engine.verdict import Verdict, weight
 from compliance.inspections.forms import InspectionForm
@@ -20,7 +22,7 @@ from labsys.web.views import acting_user
 from measurements.ingestion.keeping import load_figures
 from measurements.records.labels import label_of
 from measurements.records.services import record_measurement
-from measurements.records.uploading import save_uploads
+from measurements.records.uploading import added_query, save_uploads
 from measurements.records.views import any_analysis, upload_page
 
 
@@ -39,11 +41,11 @@ def clause_page(request: HttpRequest, pk: int, standard: str, number: str) -> Ht
     clauses = [clause for clause in judgement.evaluation.clauses if clause.standard == standard]
     clause = _clause(judgement, standard, number)
     check = _chosen(clause, request.GET.get("check"))
-    forms = _forms(request, campaign, judgement, check)
+    forms = _forms(request, campaign, judgement, clause, check)
     if request.method == "POST" and (response := _save(request, campaign, clause, check, forms)):
         return response
     position = clauses.index(clause)
-    rows = judgement.records
+    rows, here = judgement.records, clause_url(campaign, clause, check)
     context = {
         "campaign": campaign,
         "state": state,
@@ -53,12 +55,14 @@ def clause_page(request: HttpRequest, pk: int, standard: str, number: str) -> Ht
         "earlier": clauses[position - 1] if position else None,
         "later": clauses[position + 1] if position + 1 < len(clauses) else None,
         "check": check,
-        "here": clause_url(campaign, clause, check),
+        "here": here,
+        "watched": f"{here}&{urlencode({'added': request.GET['added']})}" if "added" in request.GET else here,
         "settings": [(label_of(k), v) for k, v in check.settings.items() if k not in ("standard", "clause")],
         "results": [(each, [rows[name] for name in each.evidence]) for each in check.results],
         "figures": check.figures or _figures_of_evidence(judgement, check),
         "forms": forms,
-        "open_form": request.POST.get("form") or request.GET.get("form") or next(iter(forms), ""),
+        "open_form": request.POST.get("form") or request.GET.get("form") or _usual(campaign, check, forms),
+        "added": added_files(request, campaign, judgement),
     }
     return render(request, "compliance/clause.html", context)
 
@@ -82,7 +86,9 @@ def _figures_of_evidence(judgement: Judgement, check: Check) -> list[Figure]:
     return next((load_figures(job.figures) for job in jobs if job and job.figures), [])
 
 
-def _forms(request: HttpRequest, campaign: Campaign, judgement: Judgement, check: Check) -> dict[str, Any]:
+def _forms(
+    request: HttpRequest, campaign: Campaign, judgement: Judgement, clause: ClauseResult, check: Check
+) -> dict[str, Any]:
     def sent(name: str) -> tuple[Any, Any]:
         return (request.POST, request.FILES) if request.POST.get("form") == name else (None, None)
 
@@ -92,7 +98,7 @@ def _forms(request: HttpRequest, campaign: Campaign, judgement: Judgement, check
     if check.analyses:
         forms["capture"] = capture_form(campaign.sample, check, judgement.evaluation.checks, *sent("capture"))
     if check.asks:
-        forms["reading"] = reading_form(campaign.sample, check, sent("reading")[0])
+        forms["reading"] = reading_form(campaign.sample, check, sent("reading")[0], beside=clause.checks)
         # From one reading to the next without the mouse.
         forms["reading"].fields["value"].widget.attrs["autofocus"] = request.GET.get("form") == "reading"
     if check.item:
@@ -100,6 +106,12 @@ def _forms(request: HttpRequest, campaign: Campaign, judgement: Judgement, check
             *sent("inspection"), replaces=bool(check.results), supplied=files_for(campaign, check)
         )
     return forms
+
+
+def _usual(campaign: Campaign, check: Check, forms: dict[str, Any]) -> str:
+    """The form to open: that by which such evidence last came."""
+    has_both = {"capture", "reading"} <= forms.keys()
+    return "reading" if has_both and was_typed_last(campaign.sample, check) else next(iter(forms), "")
 
 
 def _save(
@@ -113,11 +125,8 @@ def _save(
         return redirect(clause_url(campaign, clause))
     form = forms[name]
     if name == "capture":
-        return (
-            redirect(clause_url(campaign, clause, check))
-            if save_uploads(user, campaign.sample, form)
-            else None
-        )
+        rows = save_uploads(user, campaign.sample, form)
+        return redirect(f"{clause_url(campaign, clause, check)}&{added_query(rows)}") if rows else None
     if not form.is_valid():
         return None
     with input_errors(form):

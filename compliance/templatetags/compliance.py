@@ -21,6 +21,11 @@ def campaigns_with(context: template.Context, **filters: Any) -> CampaignQuerySe
     return campaigns.for_lists()
 
 
+@register.filter
+def current_verdict(campaign: Campaign) -> str:
+    return campaign.verdict or judge(campaign).evaluation.verdict
+
+
 @register.simple_tag
 def uses_of(row: Measurement) -> list[dict[str, Any]]:
     """For each campaign on its sample, a measurement's worst result at each check, or why it has none."""

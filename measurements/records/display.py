@@ -6,7 +6,7 @@ from typing import Any
 from labsys.units import Quantity, show
 from labsys.units.display import show_number
 from labsys.units.quantity import exact
-from labsys.validation import as_moment
+from labsys.validation import as_moment, listed
 from measurements.analysis.beacon_message import Message, decode
 from measurements.evidence import QUANTITIES, Entry, Value
 from measurements.evidence.quantities import base_name
@@ -31,13 +31,20 @@ def entry_facts(row: Measurement) -> list[tuple[str, str]]:
     typed = {key: row.entry[key] for key in Entry.model_fields if key in row.entry and key != "quantity"}
     if row.job:
         typed["analysis"] = analysis_label(typed.get("analysis", ""))
-    if "time" in typed:
-        typed["time"] = as_moment(typed["time"]).isoformat(" ")
+    for key in typed.keys() & {"time", "used_at"}:
+        typed[key] = [_moment(each) for each in listed(typed[key])]
     shares = typed.pop("uncertainty") if isinstance(typed.get("uncertainty"), dict) else {}
     facts = [(label_of(key), as_typed(value)) for key, value in typed.items()]
     return facts + [
         (share_label(name), f"±{str(share).lstrip('±')} from the set-up") for name, share in shares.items()
     ]
+
+
+def _moment(typed: object) -> str:
+    """On the clock that it was given on, which without a zone is the lab's."""
+    moment = as_moment(typed)
+    clock = moment.replace(tzinfo=None).isoformat(" ", "seconds" if moment.second else "minutes")
+    return f"{clock} {moment.tzname() or ''}".strip()
 
 
 def conditions_text(row: Measurement) -> str:
@@ -113,8 +120,8 @@ def value_rows(row: Measurement) -> list[tuple[str, str, str, str]]:
         return _amount(values[name], typed=is_typed, name=name)
 
     def span(name: str) -> str:
-        ends = (text(f"{name}_min"), text(f"{name}_max")) if name in ranged else ()
-        return " to ".join(dict.fromkeys(ends))
+        ends = [text(f"{name}_min"), text(f"{name}_max")] if name in ranged else []
+        return "" if set(ends) == {text(name)} else " to ".join(dict.fromkeys(ends))
 
     return [
         (meaning.label, text(name), span(name), _uncertainty(values[name], name))
@@ -159,7 +166,7 @@ def content_facts(content: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Bandwidth", _figure(content["rbw"], "Hz")),
         ("Detector", content["detector"]),
         ("Transducer applied", content["transducer"]),
-        ("Recorded", content["time"]),
+        ("Recorded", content["time"] and _moment(content["time"])),
     ]
     for channel in content["channels"]:
         if None not in (channel["min"], channel["max"]):

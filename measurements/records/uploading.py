@@ -3,6 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
+from django.http import HttpRequest
+
 from equipment.models import Sample
 from labsys.accounts.models import User
 from measurements.ingestion.pairs import capture_name
@@ -26,5 +28,9 @@ def save_uploads(user: User, sample: Sample, form: CaptureForm) -> list[Measurem
 
 
 def added_query(rows: list[Measurement]) -> str:
-    """With it, a campaign's pages say what became of these files."""
+    """With it, the page that follows points these files out."""
     return "added=" + ",".join(row.reference for row in rows)
+
+
+def added_in(request: HttpRequest) -> list[str]:
+    return list(dict.fromkeys(filter(None, request.GET.get("added", "").split(","))))

@@ -23,7 +23,7 @@ from measurements.records.forms import CaptureForm, EntryForm, ReadingForm
 from measurements.records.models import Measurement, RawFile
 from measurements.records.offering import require_changeable
 from measurements.records.superseding import Fact, withdraw_fact
-from measurements.records.uploading import added_query, save_uploads
+from measurements.records.uploading import added_in, added_query, save_uploads
 from measurements.setups.display import traceability, with_corrected
 
 _ANY_QUANTITY: dict[str, tuple[str, ...]] = dict.fromkeys(QUANTITIES, ())
@@ -49,7 +49,8 @@ def listing(request: HttpRequest, sample: Sample) -> dict[str, Any]:
     """The context of measurements/listing.html."""
     fields = ("files__name", "entry__quantity", "entry__clause", "entry__instrument", "entry__note")
     page = paginate(request, search(request, sample.measurements.in_full(), *fields).distinct())
-    return {"sample": sample, "page": page, "is_pending": any(row.job and row.job.is_pending for row in page)}
+    is_pending = any(row.job and row.job.is_pending for row in page)
+    return {"sample": sample, "page": page, "is_pending": is_pending, "just_added": added_in(request)}
 
 
 def measurement_list(request: HttpRequest, pk: int) -> HttpResponse:

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from django.utils import timezone
 
 from compliance.campaigns.judging import judge
@@ -131,3 +132,33 @@ def test_an_exposure_shows_its_entry_in_the_words_of_its_form(campaign, engineer
     entry = {"clause": "7.9", "parameters": {"fresh_water": True}}
     row = record_exposure(user=engineer, sample=campaign.sample, entry=entry)
     assert ("The water was calm and fresh", "yes") in pages.get(row.get_absolute_url()).context["facts"]
+
+
+def test_one_upload_names_every_clause_that_it_serves(campaign, pages, sigmf, uploads, room, work):
+    typed = {"form": "capture", "analysis": "homing", "uncertainty-carrier_frequency": "5 Hz", **room}
+    url = f"{campaign.get_absolute_url()}clauses/en-302-961/8.1/"
+    after = pages.post(url, typed | {"uploads": uploads(*sigmf)}).url
+    waiting = pages.get(after)
+    assert not waiting.context["added"]
+    work()
+    (added,) = pages.get(waiting.context["watched"]).context["added"]
+    verdicts = {use.clause.split()[0]: use.verdict for use in added.served}
+    assert verdicts["8.1"] == "pass"  # 4 ppm, where 10 ppm are allowed.
+    assert "8.2" in verdicts
+
+
+def test_files_added_together_are_accounted_for(campaign, pages, work):
+    files = [SimpleUploadedFile(f"{n}.csv", b"Frequency (Hz),Level (dBm)\n1,-50\n2,-60\n") for n in "ab"]
+    after = pages.post(reverse("compliance:add-files", args=[campaign.pk]), {"uploads": files}).url
+    work()
+    assert pages.get(after).text.count("is kept, and serves no check") == 2
+    assert not pages.get(campaign.get_absolute_url(), {"added": "M999,<b>,"}).context["added"]
+
+
+def test_every_tab_shows_the_verdict_but_not_to_the_client(campaign, carrier, pages, pages_as, acme_user):
+    for tab in ("declaration/", "sequence/", "grid/", "measurements/"):
+        carrier("121.509 MHz")
+        assert "verdict-fail large" in pages.get(campaign.get_absolute_url() + tab).text
+    for tab in ("", "declaration/"):
+        page = pages_as(acme_user).get(campaign.get_absolute_url() + tab)
+        assert (page.status_code, "verdict-fail" in page.text) == (200, False)
