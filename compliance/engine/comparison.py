@@ -7,17 +7,42 @@ from dataclasses import dataclass
 from compliance.engine.definition import Definition
 from compliance.engine.evaluation import Check, Evaluation
 from compliance.engine.outline import CheckOutline, outline
-from compliance.engine.verdict import Verdict, weight
+from compliance.engine.verdict import Verdict, weight, worst
 from labsys.errors import capitalised
 from measurements.evidence import QUANTITIES
 
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """One standard's limits on a quantity, and in a campaign the check that fares worst."""
+    """One standard's limits on a quantity, and in a campaign its checks of that quantity."""
 
     limits: tuple[CheckOutline, ...]
-    worst: Check | None = None
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def worst(self) -> Check | None:
+        """Of those that have a value."""
+        judged = (check for check in self.checks if check.result.value_text)
+        return min(
+            judged, key=lambda check: (weight(check.verdict), check.result.headroom or 0), default=None
+        )
+
+    @property
+    def verdict(self) -> Verdict:
+        """A point that is still untested holds a pass back."""
+        return worst(check.verdict for check in self.checks)
+
+    @property
+    def told_apart(self) -> list[tuple[CheckOutline, str]]:
+        """Each limit with the part of its points that the others lack, or else its title."""
+        if len(self.limits) < 2:
+            return [(check, "") for check in self.limits]
+        parts = [check.points.split("; ") for check in self.limits]
+        shared = set.intersection(*map(set, parts))
+        return [
+            (check, "; ".join(part for part in own if part not in shared) or check.title)
+            for check, own in zip(self.limits, parts, strict=True)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +70,7 @@ def compare_limits(definitions: Sequence[Definition], evaluation: Evaluation | N
         if len(by_standard) > 1:
             title = QUANTITIES[quantity].label if quantity in QUANTITIES else quantity.replace("_", " ")
             cells = (
-                Cell(tuple(by_standard.get(d.id, {}).values()), _worst(evaluation, d.id, quantity))
+                Cell(tuple(by_standard.get(d.id, {}).values()), _checks(evaluation, d.id, quantity))
                 for d in definitions
             )
             rows.append(Row(quantity, capitalised(title), tuple(cells)))
@@ -57,12 +82,9 @@ def _family(quantity: str) -> str:
     return quantity.removesuffix("_mean").removesuffix("_max")
 
 
-def _worst(evaluation: Evaluation | None, standard: str, quantity: str) -> Check | None:
+def _checks(evaluation: Evaluation | None, standard: str, quantity: str) -> tuple[Check, ...]:
     checks = evaluation.checks if evaluation else []
-    judged = [
-        c for c in checks if (c.standard, _family(c.quantity)) == (standard, quantity) and c.result.value_text
-    ]
-    return min(judged, key=lambda check: (weight(check.verdict), check.result.headroom or 0), default=None)
+    return tuple(c for c in checks if (c.standard, _family(c.quantity)) == (standard, quantity))
 
 
 @dataclass(frozen=True, eq=False)

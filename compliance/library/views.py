@@ -89,7 +89,15 @@ def compare_campaign(request: HttpRequest, pk: int) -> HttpResponse:
         {
             "title": row.title,
             "differs": row.differs,
-            "cells": [vars(cell) | {"url": cell.worst and links[cell.worst.key]} for cell in row.cells],
+            "cells": [
+                {
+                    "told_apart": cell.told_apart,
+                    "verdict": cell.verdict,
+                    "worst": cell.worst,
+                    "url": cell.worst and links[cell.worst.key],
+                }
+                for cell in row.cells
+            ],
         }
         for row in compare_limits(standards, evaluation)
     ]

@@ -96,11 +96,28 @@ def test_a_duty_cycle_of_45_passes_two_standards_and_fails_the_third(pages_as, e
     assert [cell["worst"].verdict for cell in row["cells"]] == ["pass", "pass", "fail"]
 
 
+def test_one_good_reading_is_no_pass_while_the_extremes_are_untested(pages_as, engineer, sample):
+    campaign = start_campaign(user=engineer, sample=sample, standards=["en-302-961", "ets-300-152"])
+    declare_for(user=engineer, campaign=campaign, values={"purpose": "operational"})
+    entry = {"quantity": "carrier_frequency", "value": "121.5001 MHz", "uncertainty": "5 Hz", **ROOM}
+    record_measurement(user=engineer, sample=sample, entry=entry)
+    rows = pages_as(engineer).get(f"/campaigns/{campaign.pk}/compare/").context["rows"]
+    (row,) = [row for row in rows if row["title"] == "Frequency error"]
+    cell = row["cells"][0]
+    assert (cell["worst"].verdict, cell["verdict"]) == ("pass", "incomplete")
+
+
 def test_equal_limits_are_not_marked():
     rows = compare_limits([builtin_standards()[id] for id in ("en-302-961", "ets-300-152")])
     differs = {row.quantity: row.differs for row in rows}
     assert not differs["sweep_rate"]
     assert differs["sweep_low"]  # above 300 Hz in one, 300 Hz included in the other
+
+
+def test_a_standards_limits_are_told_apart_by_what_differs(pages_as, engineer):
+    text = pages_as(engineer).get("/standards/compare/").text
+    assert "(4.2.3, 121.5 MHz)" in text  # ETS 300 152 has ±3.5 kHz here and ±7 kHz there, at any temperature
+    assert "(4.2.3, 243 MHz)" in text
 
 
 def test_command_shows_limits_and_refuses_what_it_does_not_know(capsys):
