@@ -13,7 +13,8 @@ from compliance.engine.exposures.form import ExposureForm
 from compliance.exposures.as_evidence import as_evidence
 from compliance.exposures.forms import title_of
 from compliance.exposures.models import Exposure
-from compliance.exposures.planned import clause_of, form_of, on_its_own
+from compliance.exposures.planned import clause_of, form_of, on_its_own, stages_of
+from compliance.exposures.profile_fields import profile_facts
 from labsys.errors import InputError, capitalised
 from labsys.figures import Figure
 from measurements.evidence.exposure import ExposureEntry
@@ -55,8 +56,10 @@ def results_of(row: Exposure, campaign: Campaign, judgement: Judgement) -> dict[
                 }
                 own.setdefault((check.title, result), shown)["points"].append(check.point_text)
     performance = [check for check in clause.checks if check.asks and not check.exposure]
+    test = form_of(judgement.inputs, row.entry["standard"], row.entry["clause"])
     return {
-        "test": form_of(judgement.inputs, row.entry["standard"], row.entry["clause"]),
+        "test": test,
+        "stages": stages_of(test, row.entry),
         "clause": clause,
         "clause_url": clause_url(campaign, clause),
         "results": list(own.values()),
@@ -75,6 +78,8 @@ def entry_facts(entry: dict[str, Any], test: ExposureForm | None) -> list[tuple[
             facts += [(_label(name, labels), _text(value)) for name, value in entry.get(key, {}).items()]
         elif key == "findings":
             facts += [(_label(name, findings), _text(value)) for name, value in entry.get(key, {}).items()]
+        elif key in ("profile", "sweep_profile"):
+            facts += profile_facts(key, entry.get(key, {}), _text)
         elif key in entry and key not in _SHOWN_APART:
             facts.append((title_of(key), re.sub(r"^(\d{4}-\d\d-\d\d)T", r"\1 ", _text(entry[key]))))
     return facts
@@ -85,8 +90,6 @@ def _label(key: str, labels: Mapping[str, str]) -> str:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        return "\n".join(f"{key.replace('_', ' ')}: {_text(item)}" for key, item in sorted(value.items()))
     if isinstance(value, list):
-        return ("\n\n" if any(isinstance(item, dict) for item in value) else "; ").join(map(_text, value))
+        return "; ".join(map(_text, value))
     return ("yes" if value else "no") if isinstance(value, bool) else str(value)

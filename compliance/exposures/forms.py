@@ -11,10 +11,11 @@ from compliance.engine.exposures.form import ExposureForm, Field
 from compliance.exposures.logs import READER_KEYS
 from compliance.exposures.profile_fields import ProfileFields
 from equipment.instruments.models import Instrument
+from equipment.instruments.naming import registered_names
 from labsys.errors import InputError, capitalised
 from labsys.validation import as_moment
 from labsys.web.conditional import ConditionalForm
-from labsys.web.forms import FilesField, input_errors
+from labsys.web.forms import FilesField, MomentInput, input_errors
 from measurements.evidence.entry import CHOICES
 from measurements.evidence.exposure import ExposureEntry
 
@@ -40,6 +41,10 @@ def _text(label: str, placeholder: str = "", help_text: str = "", **attrs: str) 
     return forms.CharField(label=label, required=False, max_length=2000, help_text=help_text, widget=widget)
 
 
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(";") if item.strip()]
+
+
 def _as_text(value: Any) -> str:
     return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
@@ -62,6 +67,47 @@ class SetUpForm(ConditionalForm):
             self.initial["unit"] = entry.get("unit", list(test.units))
         key = test.own_profile
         self.profile = ProfileFields(self, key, entry.get(key, {})) if key else None
+        for parameter in test.parameters:
+            self._add_parameter(parameter)
+
+    def _add_parameter(self, parameter: Field) -> None:
+        question, name = parameter.question, f"parameters-{parameter.question.key}"
+        label = f"{question.label} (optional)" if question.optional else question.label
+        required = f"Method: {parameter.requirement}" if parameter.requirement else ""
+        help_text = ". ".join(filter(None, ("" if question.kind == "boolean" else required, question.help)))
+        typed = self._earlier.get("parameters", {}).get(question.key, "")
+        if question.words:
+            words = [(word, capitalised(show_answer(word))) for word in question.words]
+            self.fields[name] = forms.ChoiceField(
+                label=label, choices=[("", "Not recorded yet"), *words], required=False, help_text=help_text
+            )
+            self.initial[name] = question.parse(typed) if typed != "" else ""
+        else:
+            several = ", with ; between" if question.kind == "values" else ""
+            hint = f"With its unit, such as {question.unit}{several}" if question.unit else ""
+            self.fields[name] = _text(label, hint, help_text)
+            self.initial[name] = _as_text(typed)
+        if parameter.only_if:
+            self.only_when(name, {f"parameters-{key}": [word] for key, word in parameter.only_if.items()})
+
+    def _named(self, prefix: str) -> list[forms.BoundField]:
+        return [self[name] for name in self.fields if name.startswith(prefix)]
+
+    def parameter_fields(self) -> list[forms.BoundField]:
+        return self._named("parameters-")
+
+    def clean(self) -> dict[str, Any]:
+        """A service stops at the first fault, so what can be told here is marked all at once."""
+        with input_errors(self):
+            registered_names(_items(self.cleaned_data.get("instrument", "")))
+        for question in (parameter.question for parameter in self.test.parameters):
+            name = f"parameters-{question.key}"
+            if self.cleaned_data.get(name) and self.applies(name):
+                try:
+                    question.parse(self.cleaned_data[name])
+                except InputError as error:
+                    self.add_error(name, error.unplaced)
+        return self.cleaned_data
 
     def instruments(self) -> list[Instrument]:
         """The register, with the likely kinds first."""
@@ -72,9 +118,15 @@ class SetUpForm(ConditionalForm):
         typed = {key: value for key, value in self.cleaned_data.items() if key in ExposureEntry.model_fields}
         typed.pop("photographs", None)
         for key in typed.keys() & set(_LISTS):
-            typed[key] = [item.strip() for item in typed[key].split(";") if item.strip()]
+            typed[key] = _items(typed[key])
         if self.profile:
             typed[self.profile.key] = self.profile.typed()
+        for table in ("parameters", "findings"):
+            values = dict(self._earlier.get(table, {}))
+            for field in self._named(f"{table}-"):
+                value = self.cleaned_data[field.name] if self.applies(field.name) else ""
+                values[field.name.partition("-")[2]] = {"true": True, "false": False}.get(value, value)
+            typed[table] = {key: value for key, value in values.items() if value != ""}
         return {**self._earlier, **typed, "standard": self.test.standard, "clause": self.test.clause}
 
     @contextmanager
@@ -99,11 +151,12 @@ class ExposureRecordForm(SetUpForm):
     def __init__(self, *args: Any, kept: Sequence[str] = (), takes_logs: bool = True, **options: Any) -> None:
         super().__init__(*args, **options)
         test, entry = self.test, self._earlier
-        self._times = list(dict.fromkeys([*test.times, *(key for key in _MOMENTS if key in entry)]))
+        agreed = ["agreed_pause"] if entry.get("profile", {}).get("agreed_pause") else []
+        self._times = list(dict.fromkeys([*test.times, *(key for key in _MOMENTS if key in entry), *agreed]))
+        # A chamber's log has its own start and end.
+        self._cut = ("start", "end") if test.log == "chamber" else ()
         for key in self._times:
             self._add_time(key)
-        for parameter in test.parameters:
-            self._add_parameter(parameter)
         for key, label in test.findings.items():
             label = capitalised(label)
             self.fields[f"findings-{key}"] = forms.ChoiceField(label=label, choices=_FINDINGS, required=False)
@@ -124,32 +177,12 @@ class ExposureRecordForm(SetUpForm):
         if key not in _MOMENTS:
             self.fields[key] = _text(title_of(key), "Such as 30 min")
             return
-        # The browser's own picker would drop a time's zone or its seconds.
+        self.fields[key] = _text(title_of(key))
+        # The picker would drop a time's zone or its seconds. It stays text: the log's clock is not the lab's.
         given = as_moment(self.initial[key]) if self.initial.get(key) else None
-        is_plain = not given or not (given.tzinfo or given.second or given.microsecond)
-        self.fields[key] = _text(title_of(key), **({"type": "datetime-local"} if is_plain else {}))
-        if given and is_plain:
-            self.initial[key] = given.isoformat(timespec="minutes")
-
-    def _add_parameter(self, parameter: Field) -> None:
-        question, name = parameter.question, f"parameters-{parameter.question.key}"
-        label = f"{question.label} (optional)" if question.optional else question.label
-        required = f"Method: {parameter.requirement}" if parameter.requirement else ""
-        help_text = ". ".join(filter(None, ("" if question.kind == "boolean" else required, question.help)))
-        typed = self._earlier.get("parameters", {}).get(question.key, "")
-        if question.words:
-            words = [(word, capitalised(show_answer(word))) for word in question.words]
-            self.fields[name] = forms.ChoiceField(
-                label=label, choices=[("", "Not recorded yet"), *words], required=False, help_text=help_text
-            )
-            self.initial[name] = question.parse(typed) if typed != "" else ""
-        else:
-            several = ", with ; between" if question.kind == "values" else ""
-            hint = f"With its unit, such as {question.unit}{several}" if question.unit else ""
-            self.fields[name] = _text(label, hint, help_text)
-            self.initial[name] = _as_text(typed)
-        if parameter.only_if:
-            self.only_when(name, {f"parameters-{key}": [word] for key, word in parameter.only_if.items()})
+        if not given or not (given.tzinfo or given.second or given.microsecond):
+            self.fields[key].widget = MomentInput()
+            self.initial[key] = given and given.isoformat(timespec="minutes")
 
     def _add_reader_key(self, key: str) -> None:
         if key in CHOICES:
@@ -158,14 +191,14 @@ class ExposureRecordForm(SetUpForm):
         else:
             self.fields[key] = _text(title_of(key), "One; another" if key in _LISTS else "")
 
-    def _named(self, prefix: str) -> list[forms.BoundField]:
-        return [self[name] for name in self.fields if name.startswith(prefix)]
-
     def time_fields(self) -> list[forms.BoundField]:
-        return [self[key] for key in self._times]
+        return [self[key] for key in self._times if key not in self._cut]
 
-    def parameter_fields(self) -> list[forms.BoundField]:
-        return self._named("parameters-")
+    def cut_fields(self) -> list[forms.BoundField]:
+        return [self[key] for key in self._cut]
+
+    def cut_is_used(self) -> bool:
+        return any(field.errors or field.value() for field in self.cut_fields())
 
     def finding_fields(self) -> list[forms.BoundField]:
         return self._named("findings-")
@@ -176,15 +209,12 @@ class ExposureRecordForm(SetUpForm):
     def reader_is_used(self) -> bool:
         return any(field.errors or field.value() for field in self.reader_fields())
 
-    def entry(self) -> dict[str, Any]:
-        entry = super().entry()
-        for table in ("parameters", "findings"):
-            values = dict(self._earlier.get(table, {}))
-            for field in self._named(f"{table}-"):
-                value = self.cleaned_data[field.name] if self.applies(field.name) else ""
-                values[field.name.partition("-")[2]] = {"true": True, "false": False}.get(value, value)
-            entry[table] = {key: value for key, value in values.items() if value != ""}
-        return entry
+    def additions(self) -> str:
+        """A correction's reason if it only adds findings or photographs. Otherwise it is empty."""
+        changed = set(self.changed_data) - {key for key, files in self.uploads().items() if not files}
+        findings = {field.name for field in self.finding_fields() if not field.initial} & changed
+        added = ["findings"] * bool(findings) + ["photographs"] * ("photographs" in changed)
+        return f"Added {' and '.join(added)}" if added and changed <= {*findings, "photographs"} else ""
 
     def uploads(self) -> dict[str, Any]:
         """The keywords of a service."""

@@ -1,19 +1,25 @@
 """What pages need from the engine about one environmental test of a campaign."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from django.http import Http404, HttpRequest
 
 from compliance import engine
 from compliance.campaigns.judging import Judgement
 from compliance.engine import ClauseResult, Verdict
 from compliance.engine.declaration import Answers
+from compliance.engine.exposures.chamber import profile_in_words
+from compliance.engine.exposures.endurance import Endurance
 from compliance.engine.exposures.form import ExposureForm
-from compliance.engine.exposures.plots import log_figure
+from compliance.engine.exposures.plots import probe_figures
 from compliance.engine.exposures.run import Run
-from compliance.engine.exposures.sequence import order_warnings
+from compliance.engine.exposures.sequence import order_warnings, sequence
 from compliance.engine.exposures.timeline import Place, locate, places
+from compliance.engine.exposures.vibration import sweep_in_words
 from labsys.clock import lab_now
 from labsys.errors import InputError
-from measurements.evidence.exposure import Exposure
+from measurements.evidence.exposure import Exposure, parse_exposure
 
 
 def _answers(inputs: engine.Campaign, place: Place) -> Answers:
@@ -54,15 +60,36 @@ def clause_of(judgement: Judgement, standard: str, number: str) -> ClauseResult:
 
 
 def on_its_own(inputs: engine.Campaign, exposure: Exposure) -> Run:
-    """Its times and plots, whether or not it counts. A log with no profile to follow is plotted bare."""
+    """Its times and plots, whether or not it counts."""
     place = locate(inputs.standards, exposure.entry.standard, exposure.entry.clause, True)
-    run, log = place.test.run(exposure, place.definition, _answers(inputs, place)), exposure.log
-    if log and not run.figures:
-        for measures in dict.fromkeys(probe.measures for probe in log.probes):
-            run.figures.append(
-                log_figure(f"{measures.capitalize()} during {exposure.name}", log, measures, ())
-            )
+    return plotted(place.test.run(exposure, place.definition, _answers(inputs, place)))
+
+
+def plotted(run: Run) -> Run:
+    """A log with no profile to follow is plotted bare."""
+    if run.exposure.log and not run.figures:
+        run.figures += probe_figures(run.exposure.name, run.exposure.log)
     return run
+
+
+def is_battery_run(inputs: engine.Campaign, test: ExposureForm) -> bool:
+    place = locate(inputs.standards, test.standard, test.clause, True)
+    return any(isinstance(rule, Endurance) for rule in place.clause.check)
+
+
+def stages_of(test: ExposureForm, entry: Mapping[str, Any]) -> tuple[str, ...]:
+    """The profile in words: the standard's, or the lab's own in a stored entry."""
+    own = parse_exposure(entry)
+    if own.profile:
+        return profile_in_words(own.profile)
+    return sweep_in_words(own.sweep_profile) if own.sweep_profile else test.stages
+
+
+def is_under_way(judgement: Judgement, clause: ClauseResult) -> bool:
+    """Its sample is being exposed or has been, so that the order has nothing more to say."""
+    live = (clause_of(judgement, r.standard, r.clause) for r in judgement.environment.running)
+    steps = sequence(judgement.inputs, judgement.evaluation, clause.standard).steps
+    return clause in live or any(step.exposed for step in steps if step.clause == clause.number)
 
 
 def warnings_before(judgement: Judgement, standard: str, clause: str) -> list[str]:

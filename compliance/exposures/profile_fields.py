@@ -1,28 +1,54 @@
 """The fields in which a lab types a profile from its own copy of another document."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 from pydantic import BaseModel
 
+from labsys.validation import listed
 from measurements.evidence.exposure_profile import Profile, Stage, SweepProfile, SweepRange
 
 _KINDS: dict[str, tuple[type[BaseModel], str, type[BaseModel], str]] = {
     "profile": (Profile, "stages", Stage, "Stage"),
     "sweep_profile": (SweepProfile, "ranges", SweepRange, "Range"),
 }
-_LABELS = {
-    "repeat": "Times in all",
-    "between": "Shortest time between repeats",
-    "from_room": "The log begins at room temperature",
-    "to_room": "The log ends at room temperature",
-    "separate": "The stages lie in different vessels",
-    "switched_on_first": "The sample runs from the start",
-    "agreed_pause": "The manufacturer may agree another pause",
+# What most profiles need. The other fields are folded away.
+_USUAL = {"source", "rate", "per_octave", *SweepRange.model_fields}
+_USUAL |= {"temperature", "tolerance", "humidity", "at_least", "at_most", "check"}
+_EXAMPLES = {
+    "temperature": "55 °C",
+    "at_least": "10 h",
+    "rate": "1 °C/min",
+    "per_octave": "15 min",
+    "low": "5 Hz",
 }
 _FEWEST_ROWS = 4
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    usual: list[forms.BoundField]
+    further: list[forms.BoundField]
+    is_open: bool
+    further_are_open: bool
+
+
+def profile_facts(key: str, typed: Mapping[str, Any], text: Callable[[Any], str]) -> list[tuple[str, str]]:
+    """What was entered, under the form's labels."""
+    whole, rows_key, row, noun = _KINDS[key]
+
+    def given(model: type[BaseModel], table: Mapping[str, Any]) -> list[tuple[str, str]]:
+        fields = model.model_fields.items()
+        return [(about.title, text(table[name])) for name, about in fields if about.title and name in table]
+
+    return given(whole, typed) + [
+        (f"{noun} {number}", "\n".join(f"{label}: {value}" for label, value in given(row, table)))
+        for number, table in enumerate(listed(typed.get(rows_key, [])), 1)
+    ]
 
 
 class ProfileFields:
@@ -31,8 +57,7 @@ class ProfileFields:
     def __init__(self, form: forms.Form, key: str, typed: Mapping[str, Any]) -> None:
         self._form, self.key = form, key
         self._model, self._list, self._row, self._noun = _KINDS[key]
-        rows = typed.get(self._list, [])
-        rows = rows if isinstance(rows, list) else [rows]
+        rows = listed(typed.get(self._list, []))
         self._numbers = range(1, max(_FEWEST_ROWS, len(rows) + 2) + 1)
         self._add("profile", self._model, typed)
         for number in self._numbers:
@@ -44,28 +69,39 @@ class ProfileFields:
     def _add(self, prefix: str, model: type[BaseModel], typed: Mapping[str, Any]) -> None:
         for key in self._keys(model):
             about, name = model.model_fields[key], f"{prefix}-{key}"
-            label = about.title or _LABELS.get(key, key.replace("_", " ").capitalize())
+            label = about.title
             if about.annotation is bool:
                 self._form.fields[name] = forms.BooleanField(label=label, required=False)
                 self._form.initial[name] = typed.get(key, about.default)
             else:
-                usual = "" if about.is_required() else about.default or ""
+                example = f"Such as {_EXAMPLES[key]}" if key in _EXAMPLES else ""
+                usual = example if about.is_required() else about.default or example
                 widget = forms.TextInput({"autocomplete": "off", "placeholder": str(usual)})
                 self._form.fields[name] = forms.CharField(
                     label=label, required=False, max_length=200, widget=widget
                 )
                 self._form.initial[name] = typed.get(key)
 
-    def _bound(self, prefix: str, model: type[BaseModel]) -> list[forms.BoundField]:
-        return [self._form[f"{prefix}-{key}"] for key in self._keys(model)]
+    def _group(self, name: str, prefix: str, model: type[BaseModel]) -> Group:
+        bound = {key: self._form[f"{prefix}-{key}"] for key in self._keys(model)}
+        used = {
+            key
+            for key, field in bound.items()
+            if field.errors or (field.value() or False) != (model.model_fields[key].default is True)
+        }
+        return Group(
+            name,
+            [field for key, field in bound.items() if key in _USUAL],
+            [field for key, field in bound.items() if key not in _USUAL],
+            is_open=bool(used) or prefix == "profile-1",
+            further_are_open=bool(used - _USUAL),
+        )
 
-    def general(self) -> list[forms.BoundField]:
-        return self._bound("profile", self._model)
+    def general(self) -> Group:
+        return self._group("", "profile", self._model)
 
-    def rows(self) -> list[tuple[str, list[forms.BoundField], bool]]:
-        """Each row's name and fields, and whether it is shown open."""
-        bound = [(number, self._bound(f"profile-{number}", self._row)) for number in self._numbers]
-        return [(f"{self._noun} {n}", row, n == 1 or any(f.value() for f in row)) for n, row in bound]
+    def rows(self) -> list[Group]:
+        return [self._group(f"{self._noun} {n}", f"profile-{n}", self._row) for n in self._numbers]
 
     def _table(self, prefix: str, model: type[BaseModel]) -> dict[str, Any]:
         given = {key: self._form.cleaned_data.get(f"{prefix}-{key}", "") for key in self._keys(model)}

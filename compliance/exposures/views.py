@@ -1,6 +1,7 @@
 from contextlib import suppress
 from typing import Any
 
+from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,6 +12,7 @@ from compliance.campaigns.next_step import clause_url
 from compliance.campaigns.pages import campaign_for
 from compliance.engine.exposures.form import ExposureForm
 from compliance.exposures import display, services
+from compliance.exposures.carrying import carried_to
 from compliance.exposures.forms import ExposureRecordForm
 from compliance.exposures.models import Exposure, ExposureFile
 from compliance.exposures.planned import clause_of, form_of, named_test, warnings_before
@@ -18,10 +20,18 @@ from equipment.samples.photographs import shown
 from labsys.accounts.permissions import require
 from labsys.errors import InputError
 from labsys.files.store import download
-from labsys.web.forms import ReasonForm, posted
+from labsys.web.forms import posted
 from labsys.web.views import acting_user
 from measurements.records.offering import require_changeable
 from measurements.records.views import withdraw_page
+
+
+class _WhyForm(forms.Form):
+    reason = forms.CharField(
+        max_length=2000,
+        required=False,
+        help_text="It stays on the record. None is needed only to add findings or photographs.",
+    )
 
 
 def _exposure(request: HttpRequest, pk: int, action: str = "measurement.read") -> Exposure:
@@ -30,19 +40,12 @@ def _exposure(request: HttpRequest, pk: int, action: str = "measurement.read") -
     return row
 
 
-def carried_to(test: ExposureForm) -> dict[str, Any]:
-    """The instruments and the lab's own profile as last entered for this test, so that each is typed once."""
-    earlier = Exposure.objects.current().filter(entry__standard=test.standard, entry__clause=test.clause)
-    last = {
-        key: earlier.filter(entry__has_key=key).first() for key in ("instrument", test.own_profile) if key
-    }
-    return {key: row.entry[key] for key, row in last.items() if row}
-
-
 def new_exposure(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = campaign_for(request, pk, "measurement.record")
     test = named_test(request, terms_of(campaign))
-    form = ExposureRecordForm(posted(request), request.FILES or None, test=test, entry=carried_to(test))
+    form = ExposureRecordForm(
+        posted(request), request.FILES or None, test=test, entry=carried_to(test, campaign.sample)
+    )
     if form.is_valid():
         with form.refusals():
             row = services.record_exposure(
@@ -57,6 +60,7 @@ def new_exposure(request: HttpRequest, pk: int) -> HttpResponse:
         "clause": clause,
         "form": form,
         "order": warnings_before(judgement, test.standard, test.clause),
+        "may_be_over": True,
         "cancel": clause_url(campaign, clause),
     }
     return render(request, "compliance/exposures/record.html", context)
@@ -91,19 +95,23 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     campaign, test = _test_of(row)
     kept, has_failed = [file.name for file in row.files.all()], bool(row.job and row.job.error)
     form = ExposureRecordForm(posted(request), request.FILES or None, test=test, entry=row.entry, kept=kept)
-    why = ReasonForm(posted(request), initial={"reason": "Read again" if has_failed else ""})
+    why = _WhyForm(posted(request), initial={"reason": "Read again" if has_failed else ""})
     if all([form.is_valid(), why.is_valid()]):
-        with form.refusals():
-            new = services.correct_exposure(
-                user=acting_user(request),
-                exposure=row,
-                entry=form.entry(),
-                **why.cleaned_data,
-                **form.uploads(),
-            )
-            return redirect(new)
+        if reason := why.cleaned_data["reason"] or form.additions():
+            with form.refusals():
+                new = services.correct_exposure(
+                    user=acting_user(request),
+                    exposure=row,
+                    entry=form.entry(),
+                    reason=reason,
+                    **form.uploads(),
+                )
+                return redirect(new)
+        else:
+            why.add_error("reason", "Say why the record changes.")
     context = {
         "title": f"Read {row} again" if has_failed else f"Complete or correct {row}",
+        "intro": "This makes a new record. The earlier one stays visible, and no longer counts.",
         "campaign": campaign,
         "row": row,
         "form": form,

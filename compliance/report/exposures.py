@@ -29,4 +29,6 @@ def drifts(campaign: Campaign, evaluation: Evaluation, pictures: Pictures) -> li
 
 
 def deviations(campaign: Campaign, details: Details) -> list[str]:
-    return list(dict.fromkeys([*details.deviations, *map(str, campaign.deviations)]))
+    names = {definition.id: definition.name for definition in campaign.standards}
+    of_the_order = (one.in_words(names.get(one.standard or "")) for one in campaign.deviations)
+    return list(dict.fromkeys([*details.deviations, *of_the_order]))

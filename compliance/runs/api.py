@@ -1,7 +1,7 @@
 from typing import Any
 
 from django_filters import rest_framework as filters
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -11,7 +11,9 @@ from compliance.campaigns.models import Campaign
 from compliance.exposures.api import ExposureEntryField
 from compliance.runs import services
 from compliance.runs.models import Alert, Run
+from compliance.runs.watching import progress
 from labsys.accounts.models import User
+from labsys.errors import InputError
 from labsys.rest.scoping import ScopedViewSet, VisibleRelatedField
 from labsys.rest.serializers import files_field, valid_data
 from labsys.web.views import acting_user
@@ -30,7 +32,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
     reference = serializers.CharField()
     entry = ExposureEntryField()
     responsible = serializers.CharField(source="responsible.username")
-    excursion = AlertSerializer(allow_null=True, help_text="How the chamber is off its profile now.")
+    excursion = AlertSerializer(allow_null=True, help_text="What is outside its limits now.")
     alerts = AlertSerializer(many=True)
 
     class Meta:
@@ -39,6 +41,34 @@ class RunSerializer(serializers.ModelSerializer[Run]):
             *("id", "reference", "campaign", "title", "entry", "responsible", "started_at", "expected_end"),
             *("count", "heard_at", "excursion", "alerts", "ended_at", "exposure"),
         ]
+
+
+class RunProgressLineSerializer(serializers.Serializer[Any]):
+    label = serializers.CharField()  # type: ignore[assignment]
+    value = serializers.CharField()
+    required = serializers.CharField()  # type: ignore[assignment]
+
+
+class RunProgressSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(help_text="What it still needs, or what has spoilt it.")
+    notes = serializers.ListField(child=serializers.CharField())
+    details = RunProgressLineSerializer(many=True)
+
+
+class RunInFullSerializer(RunSerializer):
+    so_far = serializers.SerializerMethodField(help_text="Null without a reading, and once it has ended.")
+
+    class Meta(RunSerializer.Meta):
+        fields = [*RunSerializer.Meta.fields, "so_far"]
+
+    @extend_schema_field(RunProgressSerializer(allow_null=True))
+    def get_so_far(self, run: Run) -> dict[str, Any] | None:
+        if run.ended_at or not run.count:
+            return None
+        try:
+            return RunProgressSerializer(progress(run)[0]).data
+        except InputError as error:
+            return {"reason": str(error), "notes": [], "details": []}
 
 
 class NewRunSerializer(serializers.Serializer[Any]):
@@ -90,6 +120,9 @@ class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedViewSet
     write_action = "chamber.log"
     station_scopes = {"list": "chambers", "retrieve": "chambers", "readings": "chambers"}
     filterset_class = _Filter
+
+    def get_serializer_class(self) -> type[RunSerializer]:
+        return RunInFullSerializer if self.action == "retrieve" else RunSerializer
 
     @extend_schema(request=NewRunSerializer, responses={201: RunSerializer})
     def create(self, request: Request) -> Response:

@@ -9,13 +9,19 @@ from django.urls import reverse
 from compliance.campaigns.judging import judge, terms_of
 from compliance.campaigns.next_step import clause_url
 from compliance.campaigns.pages import campaign_for
-from compliance.engine.exposures.run import PROFILE
+from compliance.exposures.carrying import carried_to
 from compliance.exposures.forms import ExposureRecordForm, SetUpForm
-from compliance.exposures.planned import clause_of, form_of, named_test, on_its_own, warnings_before
-from compliance.exposures.views import carried_to
+from compliance.exposures.planned import (
+    clause_of,
+    form_of,
+    is_battery_run,
+    named_test,
+    stages_of,
+    warnings_before,
+)
 from compliance.runs import services
 from compliance.runs.models import Run
-from compliance.runs.watching import so_far
+from compliance.runs.watching import progress
 from labsys.accounts.models import User
 from labsys.accounts.permissions import Role, require
 from labsys.errors import InputError
@@ -31,7 +37,7 @@ class _StartForm(SetUpForm):
         super().__init__(*args, **options)
         people = User.objects.filter(pk__in=[user.pk, *(other.pk for other in users_with(Role.ENGINEER))])
         self.fields["responsible"] = forms.ModelChoiceField(
-            people, initial=user, empty_label=None, help_text="Is told when the chamber leaves its profile."
+            people, initial=user, empty_label=None, help_text="Is told when a reading leaves its limits."
         )
 
 
@@ -47,7 +53,7 @@ def new_run(request: HttpRequest, pk: int) -> HttpResponse:
     test = named_test(request, judgement.inputs)
     if test.log != "chamber":
         raise Http404
-    form = _StartForm(posted(request), test=test, entry=carried_to(test), user=user)
+    form = _StartForm(posted(request), test=test, entry=carried_to(test, campaign.sample), user=user)
     if form.is_valid():
         with form.refusals():
             chosen = {key: form.cleaned_data[key] for key in ("responsible", "despite_warnings")}
@@ -80,13 +86,12 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     try:
         terms = terms_of(run.campaign)
-        context["test"] = form_of(terms, run.standard, run.clause)
+        test = form_of(terms, run.standard, run.clause)
+        context |= {"stages": stages_of(test, run.entry), "on_battery": is_battery_run(terms, test)}
         if run.count and not run.ended_at:
-            judged = on_its_own(terms, so_far(run))
-            outcome = judged.part(PROFILE).result(run.reference)
-            context |= {"figures": judged.figures, "result": outcome, "warnings": judged.exposure.warnings}
+            context["result"], context["figures"] = progress(run)
     except InputError as error:
-        context["warnings"] = [str(error)]
+        context["fault"] = str(error)
     return render(request, "compliance/exposures/run.html", context)
 
 

@@ -10,11 +10,15 @@ from django.utils import timezone
 from numpy.typing import NDArray
 
 from compliance.campaigns.judging import terms_of
-from compliance.engine.exposures.sequence import excursion
+from compliance.engine import Result
+from compliance.engine.exposures.run import PROFILE
+from compliance.engine.exposures.sequence import excursion, in_progress
+from compliance.exposures.planned import plotted
 from compliance.runs.models import Alert, Run
 from compliance.runs.readings import rows_of, table_of
 from labsys.audit.trail import record
 from labsys.errors import InputError
+from labsys.figures import Figure
 from labsys.mail import notify
 from measurements.analysis.chamber.joining import join
 from measurements.evidence.exposure import Exposure, parse_exposure
@@ -26,11 +30,17 @@ _BETWEEN_MAILS = timedelta(minutes=10)
 _FIRST_READING_WITHIN = timedelta(minutes=30)
 
 
-def so_far(run: Run, rows: NDArray[np.float64] | None = None) -> Exposure:
+def _so_far(run: Run, rows: NDArray[np.float64]) -> Exposure:
     """The run as an exposure that has not ended. It has at least one reading."""
     entry = parse_exposure(run.entry)
-    log, warnings = join([table_of(run, rows_of(run) if rows is None else rows)], entry.probes)
+    log, warnings = join([table_of(run, rows)], entry.probes)
     return Exposure(run.reference, str(run), entry, log, warnings=tuple(warnings))
+
+
+def progress(run: Run) -> tuple[Result, list[Figure]]:
+    """How far a run with readings has come, which is never a pass, and its plots."""
+    judged = plotted(in_progress(terms_of(run.campaign), _so_far(run, rows_of(run))))
+    return judged.part(PROFILE).result(run.reference), judged.figures
 
 
 def watch(run: Run) -> None:
@@ -66,7 +76,7 @@ def _findings(run: Run) -> tuple[str | None, str | None]:
         return "No reading has arrived since the run was started." if is_late else None, None
     rows = rows_of(run)
     try:
-        terms, exposure = terms_of(run.campaign), so_far(run, rows)
+        terms, exposure = terms_of(run.campaign), _so_far(run, rows)
         # On the PC's own clock, which need not agree with the server's.
         now = datetime.fromtimestamp(rows[:, 2].max(), UTC) + (timezone.now() - run.heard_at)
         if now_off := excursion(terms, exposure, now):

@@ -13,6 +13,7 @@ def sequence_page(request: HttpRequest, pk: int) -> HttpResponse:
     if request.GET.get("seen") == state:
         return HttpResponse(status=204)
     judgement = judge(campaign)
+    names = {definition.id: definition.name for definition in judgement.inputs.standards}
     context = {
         "campaign": campaign,
         "state": state,
@@ -21,6 +22,7 @@ def sequence_page(request: HttpRequest, pk: int) -> HttpResponse:
             (timeline, drift_figures(judgement.inputs, judgement.evaluation, timeline.definition.id))
             for timeline in timelines(judgement)
         ],
+        "deviations": [(row, names.get(row.standard)) for row in judgement.environment.deviations],
         "replaced": [row for row in judgement.environment.exposures.values() if not campaign.counts_on(row)],
     }
     return render(request, "compliance/exposures/sequence.html", context)

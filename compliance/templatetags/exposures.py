@@ -1,15 +1,21 @@
 """What the panels about environmental tests need, on pages that are about something else."""
 
+import math
 from typing import Any
 
 from django import template
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.http import urlencode
 
 from compliance.campaigns.judging import Judgement
 from compliance.engine import ClauseResult, Verdict
-from compliance.exposures.planned import tests_in, warnings_before
+from compliance.engine.exposures.form import ExposureForm
+from compliance.exposures.carrying import bookings_of, purpose_of, usual_rig
+from compliance.exposures.planned import is_under_way, tests_in, warnings_before
 from compliance.runs.models import Run
 from equipment.bookings.models import Booking
+from equipment.models import Sample
 
 register = template.Library()
 
@@ -17,7 +23,8 @@ register = template.Library()
 @register.simple_tag
 def order_warnings(judgement: Judgement, clause: ClauseResult) -> list[str]:
     is_open = clause.verdict in (Verdict.INCOMPLETE, Verdict.INVALID)
-    return warnings_before(judgement, clause.standard, clause.number) if is_open else []
+    warnings = warnings_before(judgement, clause.standard, clause.number) if is_open else []
+    return [] if warnings and is_under_way(judgement, clause) else warnings
 
 
 @register.simple_tag
@@ -34,6 +41,20 @@ def tests_of(judgement: Judgement, clause: ClauseResult) -> list[dict[str, Any]]
         for test in tests_in(judgement, clause)
         for key in [(test.standard, test.clause)]
     ]
+
+
+@register.simple_tag
+def booking_url(test: ExposureForm, sample: Sample) -> str:
+    wanted = {"sample": sample.pk, "purpose": purpose_of(test), "hours": math.ceil(test.expected_s / 3600)}
+    if usual := usual_rig(test):
+        wanted["instrument"] = usual.pk
+    return f"{reverse('equipment:new-booking')}?{urlencode(wanted)}"
+
+
+@register.simple_tag
+def bookings_for(test: ExposureForm, sample: Sample) -> list[Booking]:
+    """Those that are not over yet."""
+    return list(bookings_of(test, sample).filter(end__gt=timezone.now())) if test.log else []
 
 
 @register.simple_tag(takes_context=True)

@@ -1,11 +1,14 @@
+from collections.abc import Iterator
+
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from compliance.campaigns.judging import judge
+from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.pages import campaign_for
 from compliance.engine.exposures.sequence import sequence
 from compliance.waivers import services
@@ -35,7 +38,11 @@ class _DecisionForm(forms.Form):
 
 
 class _DeviationForm(forms.Form):
-    step = forms.ChoiceField(label="The test that comes too early")
+    step = forms.MultipleChoiceField(
+        label="The tests that come too early",
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Tick at least one."},
+    )
     reason = forms.CharField(
         widget=forms.Textarea, max_length=2000, help_text="Why the order does not affect the result."
     )
@@ -90,26 +97,36 @@ def waiver_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     return download(file.stored, name=file.name)
 
 
+def _steps_in_an_order(judgement: Judgement) -> Iterator[tuple[str, str]]:
+    """Those that could come too early, and have no deviation yet."""
+    inputs = judgement.inputs
+    taken = {(row.standard, row.clause) for row in inputs.deviations}
+    for definition in inputs.standards:
+        name = f"{definition.name}, " if len(inputs.standards) > 1 else ""
+        for step in sequence(inputs, judgement.evaluation, definition.id).steps:
+            if step.follows and (definition.id, step.clause) not in taken:
+                state = " (invalid now)" if step.state == "repeat" else ""
+                yield f"{definition.id} {step.clause}", f"{name}{step.clause} {step.title}{state}"
+
+
 def new_deviation(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = campaign_for(request, pk, "deviation.authorise")
     judgement, back = judge(campaign), reverse("compliance:sequence", args=[pk])
-    form = _DeviationForm(posted(request))
-    form.fields["step"].choices = [("", "Choose one")] + [  # type: ignore[attr-defined]
-        (f"{definition.id} {step.clause}", f"{definition.name}, {step.clause} {step.title}")
-        for definition in judgement.inputs.standards
-        for step in sequence(judgement.inputs, judgement.evaluation, definition.id).steps
-    ]
+    form = _DeviationForm(posted(request), initial={"step": request.GET.getlist("step")})
+    form.fields["step"].choices = list(_steps_in_an_order(judgement))  # type: ignore[attr-defined]
     if form.is_valid():
-        with input_errors(form):
-            standard, _, clause = form.cleaned_data["step"].partition(" ")
-            services.authorise_deviation(
-                user=acting_user(request),
-                campaign=campaign,
-                standard=standard,
-                clause=clause,
-                reason=form.cleaned_data["reason"],
-            )
-            return redirect(back)
+        with input_errors(form), transaction.atomic():
+            for step in form.cleaned_data["step"]:
+                standard, _, clause = step.partition(" ")
+                services.authorise_deviation(
+                    user=acting_user(request),
+                    campaign=campaign,
+                    standard=standard,
+                    clause=clause,
+                    reason=form.cleaned_data["reason"],
+                )
+            messages.success(request, "The deviation is authorised.")
+            return redirect(f"{back}#deviations")
     context = {
         "title": "Authorise a deviation from the order",
         "intro": "The test then counts although others should come first. The report prints your reason.",

@@ -19,6 +19,7 @@ from labsys.web.forms import MomentField, RecordForm, input_errors, posted
 from labsys.web.views import acting_user
 
 _DAYS = 14
+_WORKING_HOURS = 9
 _RECENT_SAMPLES = 200
 
 
@@ -79,12 +80,20 @@ def calendar(request: HttpRequest) -> HttpResponse:
     return render(request, "equipment/bookings/calendar.html", context)
 
 
+def _suggested_times(request: HttpRequest) -> dict[str, datetime]:
+    """A working day or `hours`, from the morning of `day` or, on this day, from the present hour."""
+    start, now = datetime.combine(_day(request, "day"), time(8)), timezone.make_naive(timezone.now())
+    if start.date() == now.date():
+        start = max(start, now.replace(minute=0, second=0, microsecond=0))
+    hours = request.GET.get("hours", "")
+    length = int(hours) if hours.isdecimal() and len(hours) < 5 else 0
+    return {"start": start, "end": start + timedelta(hours=length or _WORKING_HOURS)}
+
+
 def new_booking(request: HttpRequest) -> HttpResponse:
-    user, morning = acting_user(request, "booking.edit"), datetime.combine(_day(request, "day"), time(8))
+    user = acting_user(request, "booking.edit")
     initial = {key: request.GET.get(key) for key in ("instrument", "sample", "purpose")}
-    form = _BookingForm(
-        posted(request), initial=initial | {"start": morning, "end": morning.replace(hour=17)}
-    )
+    form = _BookingForm(posted(request), initial=initial | _suggested_times(request))
     if form.is_valid():
         with input_errors(form):
             return _saved(request, services.book(user=user, **form.cleaned_data))

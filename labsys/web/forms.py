@@ -35,7 +35,7 @@ class DateField(forms.DateField):
     default_error_messages = {"invalid": "Write the date as year-month-day, such as 2026-04-03."}
 
 
-class _MomentInput(forms.DateTimeInput):
+class MomentInput(forms.DateTimeInput):
     input_type = "datetime-local"
 
     def __init__(self) -> None:
@@ -45,7 +45,7 @@ class _MomentInput(forms.DateTimeInput):
 class MomentField(forms.DateTimeField):
     """An ISO date and time, on the lab's clock."""
 
-    widget = _MomentInput
+    widget = MomentInput
     input_formats = ["%Y-%m-%dT%H:%M"]
     default_error_messages = {"invalid": "Write the date and time as 2026-04-03 14:30."}
 

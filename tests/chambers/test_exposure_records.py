@@ -1,5 +1,7 @@
 import json
-from datetime import date
+import re
+from datetime import date, timedelta
+from html import unescape
 from io import BytesIO
 
 import pytest
@@ -291,3 +293,51 @@ def test_every_test_of_every_standard_has_a_form_that_saves(start, standard, pag
     assert len(pages.get(f"/campaigns/{campaign.pk}/sequence/").context["judgement"].inputs.exposures) == len(
         tests
     )
+
+
+def test_the_labs_own_profile_is_shown_in_words_and_under_its_labels(start, expose, pages_as, engineer):
+    start("ets-300-152")
+    stage = {"temperature": "55 °C", "at_least": "10 h"}
+    row = expose("3.8(b)", profile={"source": "Our copy", "to_room": False, "stages": stage})
+    page = pages_as(engineer).get(row.get_absolute_url())
+    assert "<li>Soak: 55 °C ±3 °C for ≥ 10 h.</li>" in page.text
+    assert page.context["facts"] == [
+        ("Document and paragraph", "Our copy"),
+        ("The log ends at room temperature", "no"),
+        ("Stage 1", "Temperature: 55 °C\nShortest soak: 10 h"),
+    ]
+    row = expose("3.8(a)", sweep_profile={"ranges": {"low": "5 Hz", "high": "50 Hz", "excursion": "1 mm"}})
+    assert "<li>5 Hz to 50 Hz: ±1 mm ±10 %.</li>" in pages_as(engineer).get(row.get_absolute_url()).text
+
+
+def test_every_mistyped_parameter_and_instrument_is_marked_at_once(campaign, chamber, pages_as, engineer):
+    wrong = {"instrument": "CH-9", "parameters-height": "1", "parameters-surface_mass": "34 m"}
+    refused = pages_as(engineer).post(form_url(campaign, "7.4"), DROP | wrong)
+    assert refused.context["form"].errors.keys() == wrong.keys()
+
+
+def test_only_adding_findings_needs_no_reason(campaign, expose, pages_as, engineer):
+    row, pages = expose("7.4", findings={"controls_work": False}), pages_as(engineer)
+    url = f"{row.get_absolute_url()}correct/"
+    same = {"findings-controls_work": "false"}
+    added = same | {"findings-did_not_activate": "true"}
+    for typed in (same, added | {"findings-controls_work": "true"}, added | {"end": "2026-02-10T09:30"}):
+        assert "Say why" in pages.post(url, typed).text
+    pages.post(url, added)
+    assert Exposure.objects.get(pk=row.pk).supersession.reason == "Added findings"
+
+
+def test_a_chamber_is_booked_from_its_test_and_carries_over_to_the_record(
+    campaign, chamber, expose, pages_as, engineer
+):
+    register_instrument(user=engineer, code="LOG-1", kind="logger")
+    other = register_instrument(user=engineer, code="CH-2", kind="chamber")
+    expose("7.5.2", instrument=["CH-1", "LOG-1"])
+    pages, clause = pages_as(engineer), f"/campaigns/{campaign.pk}/clauses/en-302-961/7.5.2/"
+    url = unescape(re.search(r'href="([^"]+)">Book a chamber', pages.get(clause).text)[1])
+    shown = {field.name: field.value() for field in pages.get(url).context["form"]}
+    # An hour up, ten hours there and an hour back.
+    assert (shown["end"] - shown["start"], shown["instrument"]) == (timedelta(hours=12), str(chamber.pk))
+    pages.post(url, shown | {"instrument": other.pk})
+    assert "CH-2 is booked</a>" in pages.get(clause).text
+    assert pages.get(form_url(campaign, "7.5.2")).context["form"]["instrument"].value() == "CH-2; LOG-1"

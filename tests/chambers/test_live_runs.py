@@ -174,3 +174,25 @@ def test_a_run_out_of_order_starts_only_when_confirmed(start, pages_as, engineer
         in pages.post(f"{Run.objects.get().get_absolute_url()}end/", follow=True).text
     )
     assert not Exposure.objects.exists()
+
+
+def test_a_battery_run_is_watched_and_never_shown_as_a_pass(campaign, api, pages_as, engineer, check):
+    pages = pages_as(engineer)
+    typed = {"responsible": engineer.pk, "despite_warnings": "on", "parameters-reference_factor": "20 dB"}
+    pages.post(f"/campaigns/{campaign.pk}/runs/new/?standard=en-302-961&clause=5.2", typed)
+    run = Run.objects.get()
+
+    def send(minutes, dbm):
+        values = {"Air": "-20 °C", "Power": f"{dbm} dBm", "Carrier": "121.5001 MHz"}
+        body = [{"time": (BEGIN + timedelta(minutes=m)).isoformat(), "values": values} for m in minutes]
+        return api.post(f"/api/v1/runs/{run.pk}/readings/", {"readings": body}, format="json").json()
+
+    assert api.get(f"/api/v1/runs/{run.pk}/").json()["so_far"] is None
+    assert send(range(0, 361, 5), -6)["excursion"] is None  # -6 dBm + 20 dB, and 25 mW are 13.98 dBm.
+    so_far = api.get(f"/api/v1/runs/{run.pk}/").json()["so_far"]
+    assert "end the run" in so_far["reason"] and so_far["details"][-1]["value"].startswith("6 h from")
+    page = pages.get(run.get_absolute_url())
+    assert page.context["result"].verdict == check(campaign, "5.2", "operating_time").verdict == "incomplete"
+    assert '"muted">Met<' not in page.text and all(figure.bands for figure in page.context["figures"])
+    assert "must be over first" not in pages.get(f"/campaigns/{campaign.pk}/clauses/en-302-961/5.2/").text
+    assert send([365], -30)["excursion"] is None

@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from compliance.campaigns.next_step import next_step
 from compliance.models import Deviation, Waiver
+from compliance.report.details import Details
+from compliance.report.exposures import deviations
 from labsys.mail.models import Letter
 from measurements.records.services import record_measurement
 
@@ -126,3 +128,28 @@ def test_no_waiver_where_the_standard_allows_none_nor_for_another_client(
     ).json()
     assert api_as(rival_user).get(made["files"][0]["url"]).status_code == 404
     assert pages_as(rival_user).get(f"/campaigns/waivers/{made['id']}/").status_code == 404
+
+
+def test_a_step_that_has_been_exposed_is_no_longer_warned_of(start, expose, pages_as, engineer):
+    campaign = start("en-302-152-1", two_units=False, category=1, **{"class": 2})
+    pages, url = pages_as(engineer), f"/campaigns/{campaign.pk}/clauses/en-302-152-1/6.9/"
+    assert "break the standard" in pages.get(url).text
+    parameters = {"method": "force", "buoyant_force": "1 N", "weight": "4 N", "fresh_water": True}
+    expose("6.9", start="2026-02-10T09:00", parameters=parameters)
+    assert "break the standard" not in pages.get(url).text
+
+
+def test_one_deviation_form_takes_several_clauses_and_the_report_names_their_standard(
+    campaign, reviewer, pages_as, judged
+):
+    pages = pages_as(reviewer)
+    url = f"/campaigns/{campaign.pk}/deviations/new/"
+    assert f"{url}?step=en-302-961+8.1" in pages.get(f"/campaigns/{campaign.pk}/clauses/en-302-961/8.1/").text
+    pages.post(url, {"step": ["en-302-961 8.1", "en-302-961 8.2"], "reason": "Agreed"})
+    offered = dict(pages.get(url).context["form"].fields["step"].choices)
+    # Nothing comes before the drop.
+    assert "en-302-961 8.3" in offered and not {"en-302-961 7.4", "en-302-961 8.1"} & offered.keys()
+    assert deviations(judged(campaign).inputs, Details()) == [
+        f"EN 302 961, clause {clause}, out of order: Agreed. Authorised by {reviewer}."
+        for clause in ("8.1", "8.2")
+    ]

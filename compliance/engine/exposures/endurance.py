@@ -9,7 +9,7 @@ import numpy as np
 
 from compliance.engine.evaluation import Detail
 from compliance.engine.exposures.derived import FromRecord, observed_in
-from compliance.engine.exposures.plots import log_figure
+from compliance.engine.exposures.plots import probe_figures, shown_unit
 from compliance.engine.exposures.run import PROFILE, TIMING, Run, length, seconds
 from compliance.engine.limits import Bounds, Observed
 from compliance.engine.points import Point
@@ -18,7 +18,7 @@ from compliance.engine.terms import Limit
 from labsys.figures import Band, Figure
 from labsys.units import Quantity
 from labsys.units.quantity import exact
-from measurements.analysis.chamber.log import UNITS, Log, Probe
+from measurements.analysis.chamber.log import Log, Probe
 from measurements.analysis.chamber.stretches import Span, Watched, furthest_out, stretches
 
 _LONGEST_INTERVAL_S = 1800
@@ -35,7 +35,8 @@ def _climate(scope: Scope, condition: str) -> tuple[float, float]:
 
 
 def _reading(probe: Probe, value: float) -> str:
-    return f"'{probe.name}' read {value:.10g} {UNITS[probe.measures]}"
+    size, unit = shown_unit(probe.measures)
+    return f"'{probe.name}' read {value / size:.10g} {unit}"
 
 
 def _outside(watched: Watched) -> str:
@@ -76,49 +77,60 @@ class Endurance(FromRecord):
         log = run.exposure.log
         if not log or not log.of("power"):
             return
-        watched = self._watched(scope, point, run)
-        # Two carriers lie too far apart to share a scale.
-        groups = [[one for one in watched if one.probe.measures == "power"]]
-        groups += [[one] for one in watched if one.probe.measures == "frequency"]
-        groups += [[one for one in watched if one.probe.measures == "temperature"]]
-        for group in filter(None, groups):
-            marks = [
+        marks = {
+            probe: [
                 Band(
                     "Required", probe.first_s[0], log.end_s, "allowed", low, high if high < math.inf else None
                 )
-                for probe, low, high in group
             ]
-            measures, own = group[0].probe.measures, replace(log, probes=tuple(one.probe for one in group))
-            yield log_figure(f"{measures.capitalize()} during {run.exposure.name}", own, measures, marks)
+            for probe, low, high in self._watched(scope, point, run)
+        }
+        yield from probe_figures(run.exposure.name, replace(log, probes=tuple(marks)), marks.__getitem__)
 
     def watch(self, scope: Scope, run: Run) -> None:
         """Say of a run in progress how far it has come, and what is outside its limits now.
 
-        Without a time of switch-on, it began when the power first came within its limits.
+        It began when the power first came within its limits, unless it has a time of switch-on.
         """
-        log, outcome = run.exposure.log, run.part(PROFILE)
-        if not log or not log.of("temperature") or not log.of("power"):
-            outcome.lacking.append("the run needs a log of the temperature and the power")
+        log, outcome = run.exposure.log or Log(()), run.part(PROFILE)
+        outcome.lacking += filter(None, [self._unlogged(scope, log)])
+        if not log.of("temperature") or not log.of("power"):
             return
         on_s = log.seconds_at(run.exposure.entry.switch_on)
         if on_s is None:
             on_s = next((span.from_s for span in stretches(self._power(scope, run))), None)
         if on_s is None:
-            outcome.lacking.append("the power has not come within its limits yet")
+            outcome.lacking.append(
+                f"the power has not come within its limits yet ({Bounds.of(self.power, scope.answers)})"
+            )
             return
         air = log.of("temperature")[0]
         point = Point(self._nearest(scope, float(np.interp(on_s, air.time_s, air.mean))))
-        run.figures = list(self._plots(scope, point, run))
+        # A chamber test's own plot has the bands of all its stages.
+        drawn = {figure.title for figure in run.figures}
+        run.figures += [figure for figure in self._plots(scope, point, run) if figure.title not in drawn]
         watched = self._watched(scope, point, run)
+        outcome.faults += filter(
+            None, [_unfit([one for one in watched if one.probe.measures != "temperature"])]
+        )
         warm_s = on_s + seconds(scope.definition.conditions.running_before_extremes)
         good = next((span for span in stretches(watched) if span.from_s <= warm_s <= span.to_s), None)
         lasted_s, bounds = good.to_s - on_s if good else 0, self.bounds(scope, point)
-        is_over = not bounds.side_of(Quantity(exact(round(lasted_s, 3)), "s"))
-        outcome.details.append(Detail("Within its limits", length(lasted_s), str(bounds), is_over or None))
-        if is_over or run.exposure.entry.switch_off:
+        needed_s = float(bounds.low.to("s")) if bounds.low else None
+        so_far = f"{length(lasted_s, apart_from=needed_s)} from {log.words_at(on_s)}"
+        outcome.details.append(Detail("Within its limits", so_far, str(bounds)))
+        if not bounds.side_of(Quantity(exact(round(lasted_s, 3)), "s")):
             return
-        outcome.lacking.append(f"it must keep its limits for {bounds}")
-        if log.end_s >= warm_s and (outside := [words for one in watched if (words := _outside(one))]):
+        heard_s = min(one.probe.last_s[-1] for one in watched)
+        outside = [words for one in watched if one.probe.last_s[-1] >= warm_s and (words := _outside(one))]
+        if not outside and (heard_s < warm_s or (good and good.to_s >= heard_s)):
+            outcome.lacking.append(f"it must keep its limits for {bounds}")
+            return
+        broken_at = log.words_at(good.to_s if good else warm_s)
+        outcome.lacking.append(
+            f"the run was broken at {broken_at}, and what follows does not add to its time"
+        )
+        if outside and not run.exposure.entry.switch_off:
             cause = f"{length(log.end_s - on_s)} into the run, at {log.words_at(log.end_s)}"
             run.excursion = run.excursion or f"{cause}, {' and '.join(outside)}."
 
@@ -160,16 +172,20 @@ class Endurance(FromRecord):
         climate = _climate(scope, point.condition)
         return watched + [Watched(probe, *climate) for probe in log.of("temperature")]
 
+    def _unlogged(self, scope: Scope, log: Log) -> str:
+        needed = ["temperature", "power", *(["frequency"] if self.frequency_error else [])]
+        if missing := [measures for measures in needed if not log.of(measures)]:
+            return f"the run needs a log of the {' and the '.join(missing)}"
+        if any(len(log.of(measures)) < len(_nominals(scope)) for measures in needed[1:]):
+            return f"log the {' and the '.join(needed[1:])} of each carrier"
+        return ""
+
     def _lasted(self, scope: Scope, point: Point, run: Run) -> Observed:
         log, nothing = run.exposure.log or Log(()), observed_in(run, None)
-        needed = ["temperature", "power", *(["frequency"] if self.frequency_error else [])]
         if run.exposure.entry.log and not run.exposure.log:
             return replace(nothing, lacking=run.no_log("the log"))
-        if missing := [measures for measures in needed if not log.of(measures)]:
-            return replace(nothing, lacking=f"the run needs a log of the {' and the '.join(missing)}")
-        carriers = len(_nominals(scope))
-        if any(len(log.of(measures)) < carriers for measures in needed[1:]):
-            return replace(nothing, lacking=f"log the {' and the '.join(needed[1:])} of each carrier")
+        if unlogged := self._unlogged(scope, log):
+            return replace(nothing, lacking=unlogged)
         watched = self._watched(scope, point, run)
         climate = [one for one in watched if one.probe.measures == "temperature"]
         output = [one for one in watched if one.probe.measures != "temperature"]

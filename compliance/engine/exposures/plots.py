@@ -1,6 +1,7 @@
 """A log over its required bands, with each departure marked."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,14 +13,31 @@ from measurements.analysis.chamber.stretches import Span
 _DAYS_FROM_S = 5 * 86400
 # A departure of one reading still gets a mark that can be seen.
 _NARROWEST = 1 / 250
-_SHOWN_IN = {"frequency": (1e6, "MHz")}
+
+
+def shown_unit(measures: str) -> tuple[float, str]:
+    """The size and name of the unit in which people read such a probe."""
+    return (1e6, "MHz") if measures == "frequency" else (1, UNITS[measures])
+
+
+def probe_figures(
+    name: str, log: Log, marks_of: Callable[[Probe], Iterable[Band]] = lambda _: ()
+) -> Iterator[Figure]:
+    """One for each thing that the log measures. Two carriers lie too far apart to share a scale."""
+    for measures in dict.fromkeys(probe.measures for probe in log.probes):
+        probes = log.of(measures)
+        apart = measures == "frequency" and len(probes) > 1
+        for group in [[probe] for probe in probes] if apart else [probes]:
+            what = f"Frequency of '{group[0].name}'" if apart else measures.capitalize()
+            marks = [mark for probe in group for mark in marks_of(probe)]
+            yield log_figure(f"{what} during {name}", replace(log, probes=tuple(group)), measures, marks)
 
 
 def log_figure(title: str, log: Log, measures: str, marks: Iterable[Band]) -> Figure:
     """The marks' x is in seconds."""
     unit_s, unit = (86400, "Days") if log.end_s > _DAYS_FROM_S else (3600, "Hours")
     probes = log.of(measures)
-    size, shown_in = _SHOWN_IN.get(measures, (1, UNITS[measures]))
+    size, shown_in = shown_unit(measures)
     first_s = log.begin_s
     narrowest_s = (log.end_s - first_s) * _NARROWEST
     scaled = tuple(

@@ -35,6 +35,7 @@ class Step:
 
     `clause` is the clause that holds its results. `waits_for` are the clauses that must be over first, and
     `not_before` is the end of the last recovery. `exposed` says that only records are still missing.
+    `follows` says that the order puts some test before it.
     """
 
     clause: str
@@ -49,6 +50,7 @@ class Step:
     not_before: datetime | None = None
     exposures: tuple[str, ...] = ()
     exposed: bool = False
+    follows: bool = False
 
     @property
     def to_come(self) -> bool:
@@ -107,7 +109,9 @@ def _sequence(timeline: Timeline, evaluation: Evaluation, standard: str) -> Sequ
         recoveries = [run.recovered for p in before for run in timeline.runs(p.test) if run.recovered]
         state = "waiting" if step.state == "ready" and waits_for else step.state
         not_before = max(recoveries, key=_as_read, default=None)
-        steps[n] = replace(step, state=state, waits_for=waits_for, not_before=not_before)
+        steps[n] = replace(
+            step, state=state, waits_for=waits_for, not_before=not_before, follows=bool(before)
+        )
     return Sequence(standard, tuple(sorted(steps, key=lambda step: len(timeline.before(step.clause)))))
 
 
@@ -159,8 +163,8 @@ def order_warnings(
     return warnings
 
 
-def in_progress(campaign: Campaign, exposure: Exposure) -> Run:
-    """An exposure on its own, as far as its log goes."""
+def in_progress(campaign: Campaign, exposure: Exposure, now: datetime | None = None) -> Run:
+    """A live run as far as its log goes. Something is always lacking, if only its end."""
     place = locate(campaign.standards, exposure.entry.standard, exposure.entry.clause, True)
     answers = Answers(place.definition.question, campaign.declaration)
     run = place.test.run(exposure, place.definition, answers)
@@ -171,20 +175,27 @@ def in_progress(campaign: Campaign, exposure: Exposure) -> Run:
                 rule.watch(scope, run)
         except Undeclared as missing:
             run.part(PROFILE).lacking.append(str(missing))
+    if lacking := run.part(PROFILE).lacking:
+        run.excursion = _silence(exposure, now) or run.excursion
+    else:
+        lacking.append("the log is long enough; end the run to have it judged")
     return run
+
+
+def _silence(exposure: Exposure, now: datetime | None) -> str | None:
+    log = exposure.log
+    if log and not exposure.entry.end and (now_s := log.seconds_at(now)) is not None:
+        for probe in log.probes:
+            if (silent_s := now_s - float(probe.last_s[-1])) > max(600, 3 * probe.interval_s):
+                return (
+                    f"The probe '{probe.name}' has sent nothing for {length(silent_s)}, which breaks the log."
+                )
+    return None
 
 
 def excursion(campaign: Campaign, exposure: Exposure, now: datetime | None = None) -> str | None:
     """How a running log is off its profile at its last reading, or that it has fallen silent by `now`."""
-    entry, log, run = exposure.entry, exposure.log, in_progress(campaign, exposure)
-    now_s = log.seconds_at(now) if log else None
-    if log and now_s is not None and not entry.end and run.part(PROFILE).lacking:
-        for probe in log.probes:
-            if (silent_s := now_s - float(probe.last_s[-1])) > max(600, 3 * probe.interval_s):
-                return (
-                    f"The probe '{probe.name}' has sent nothing for {length(silent_s)}, which ends a dwell."
-                )
-    return run.excursion
+    return in_progress(campaign, exposure, now).excursion
 
 
 def drift_figures(campaign: Campaign, evaluation: Evaluation, standard: str) -> list[Figure]:
