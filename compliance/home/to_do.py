@@ -84,9 +84,9 @@ def _files(user: User) -> Iterator[ToDo]:
 
 
 def _samples(user: User) -> Iterator[ToDo]:
-    for row in (
-        Sample.objects.visible_to(user).filter(campaigns=None).select_related("product__client")[:_MOST]
-    ):
+    # In two steps, so that the database does not join every sample to its client before it filters.
+    unplanned = Sample.objects.visible_to(user).filter(campaigns=None).values("pk")
+    for row in Sample.objects.filter(pk__in=unplanned).select_related("product__client")[:_MOST]:
         yield ToDo(
             "No campaign", str(row), row.get_absolute_url(), str(row.product.client), row.received_on, ""
         )
