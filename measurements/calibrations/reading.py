@@ -18,6 +18,7 @@ LARGEST_BYTES = 5 * 2**20
 DATE_ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year"}
 _MOST_ROWS = 2000
 _MOST_FAULTS = 10
+_MOST_NAMED = 12
 _DATES = ("calibrated_on", "due_on")
 _NOTHING = re.compile(r"[-–—?\s]*|n[./]? ?a\.?|none|not required|not applicable", re.IGNORECASE)
 _SHORT_YEAR = re.compile(r"^(\w{1,2}|[a-z]{3,9})[-/. ]+(\w+)[-/., ]+([0-9]{2})$")
@@ -87,20 +88,46 @@ def _cells(table: list[list[str]]) -> Sheet:
         remedy = "Give that heading to the column by which the lab knows each instrument"
         raise InputError("no row has the heading 'Asset number'", remedy=remedy)
     headings, *body = table[start:]
-    fields, rows = fields_of(headings, body), {}
+    fields, rows, lone = fields_of(headings, body), {}, []
     for number, cells in enumerate(body, start + 2):
         given = {
-            name: unguarded(cell).strip()
+            name: " ".join(unguarded(cell).split())
             for name, cell in zip(fields, cells, strict=True)
             if name and not _NOTHING.fullmatch(cell)
         }
         if given and cells != headings:
             rows[number] = given
-    if not 1 <= len(rows) <= _MOST_ROWS:
-        raise InputError(f"it has {len(rows)} instruments", remedy=f"Give from 1 to {_MOST_ROWS}")
-    return Sheet(
-        rows, [heading for heading, name in zip(headings, fields, strict=True) if heading and not name]
-    )
+            if sum(map(bool, cells)) == 1:
+                lone.append(number)
+    if not rows:
+        raise InputError("there is nothing beneath the headings", remedy="Give each instrument a row")
+    if len(rows) > _MOST_ROWS:
+        raise InputError(f"it has {len(rows)} instruments", remedy=f"Import at most {_MOST_ROWS} at a time")
+    sheet = Sheet(rows, [each for each, name in zip(headings, fields, strict=True) if each and not name])
+    _drop_remarks(sheet, lone)
+    return sheet
+
+
+def _drop_remarks(sheet: Sheet, lone: list[int]) -> None:
+    """Among fuller rows, one cell is a title or a total, unless it is shaped like their asset numbers.
+
+    An instrument can never be deleted, while one that is left out is soon added.
+    """
+    if 2 * len(lone) > len(sheet.rows):
+        return
+    shapes = {_shape(row["code"]) for at, row in sheet.rows.items() if "code" in row and at not in lone}
+    remarks = [at for at in lone if _shape(sheet.rows[at].get("code", "")) not in shapes]
+    if texts := [f"{at} ('{''.join(sheet.rows.pop(at).values())[:40]}')" for at in remarks]:
+        sheet.notes.append(f"These rows were taken as remarks, not as instruments: {some_of(texts)}.")
+
+
+def _shape(code: str) -> str:
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", code))
+
+
+def some_of(texts: list[str]) -> str:
+    left = len(texts) - _MOST_NAMED
+    return ", ".join(texts[:_MOST_NAMED]) + (f" and {left} more" if left > 0 else "")
 
 
 def _settle_kinds(sheet: Sheet) -> None:
@@ -115,9 +142,7 @@ def _settle_kinds(sheet: Sheet) -> None:
         elif "value" not in row and (kind := kind_of(row.get("name", ""))):
             row["kind"], described = kind, True
     if unknown:
-        sheet.notes.append(
-            f"These kinds were taken as Other: {', '.join(list(dict.fromkeys(unknown))[:20])}."
-        )
+        sheet.notes.append(f"These kinds were taken as Other: {some_of(list(dict.fromkeys(unknown)))}.")
     if described:
         sheet.notes.append("Kinds were taken from the descriptions, so look them over.")
 
@@ -129,6 +154,9 @@ def _spelling(text: str) -> str:
 
 def _day(text: str, *, chosen: str, shown: str | None) -> date:
     spelt = _spelling(text)
+    if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", spelt):  # Spreadsheets count from 1900 or from 1904.
+        remedy = "Format the column as dates in the spreadsheet, and save it again"
+        raise InputError(f"'{text}' is a count of days, not a date", remedy=remedy)
     if _SHORT_YEAR.match(spelt) and not chosen:
         remedy = "Choose the order of dates, and it is taken to be in this century"
         raise InputError(f"'{text}' has a year of two digits", remedy=remedy)

@@ -14,7 +14,7 @@ from labsys.accounts.permissions import require
 from labsys.errors import InputError
 from labsys.spreadsheets import Rows
 from measurements.calibrations.headings import HEADINGS
-from measurements.calibrations.reading import read_sheet
+from measurements.calibrations.reading import read_sheet, some_of
 
 _Cells = Mapping[str, Any]
 
@@ -38,13 +38,21 @@ def import_instruments(*, user: User, content: bytes, date_order: str = "") -> d
     sheet = read_sheet(content, date_order)
     done: Counter[str] = Counter()
     first: dict[str, _Cells] = {}
+    differing: list[str] = []
     with transaction.atomic():
         for number, cells in sheet.rows.items():
             if number not in sheet.faults:
                 with sheet.row(number):
                     _check_identity(cells, first.setdefault(key_of(cells.get("code", "")), cells))
                     done.update(_import_row(user, cells))
+                    if unlike := _differences(cells):
+                        differing.append(f"{cells['code']} ({', '.join(unlike)})")
         sheet.refuse_if_faulty()
+    if differing:
+        sheet.notes.append(
+            f"The register differs from the sheet, and stays as it was, for {some_of(differing)}. "
+            "Edit the instrument, or withdraw its calibration and add the right one."
+        )
     return {
         "instruments": done["instrument"],
         "calibrations": done["calibration"],
@@ -60,6 +68,20 @@ def _check_identity(cells: _Cells, first: _Cells) -> None:
         if name in cells and key_of(cells[name]) != key_of(first.get(name, cells[name])):
             cause = f"an earlier row has '{first[name]}' for {cells['code']}"
             raise InputError(cause, place=name, remedy="Give another instrument its own asset number")
+
+
+def _differences(cells: _Cells) -> list[str]:
+    """The headings under which the register, with this row imported, still says something else."""
+    row = Instrument.objects.get(key=key_of(cells["code"]))
+    known = {name: getattr(row, name) for name in services.INSTRUMENT_FIELDS}
+    if "due_on" in cells:
+        same = row.calibrations.filter(calibrated_on=cells["calibrated_on"], due_on=cells["due_on"])[0]
+        known |= {"number": same.number, "value": same.correction.get("value", "")}
+    return [
+        HEADINGS[name]
+        for name, value in known.items()
+        if name in cells and key_of(str(cells[name])) != key_of(str(value))
+    ]
 
 
 def _import_row(user: User, cells: _Cells) -> list[str]:

@@ -161,6 +161,28 @@ def test_a_calibration_takes_its_certificate_and_table(engineer, assessor, acme_
         assert pages_as(acme_user).get(address).status_code in (403, 404)
 
 
+def test_an_instrument_is_returned_to_service_with_what_was_done(engineer, instrument, pages_as):
+    row, pages, now = instrument("FC-1"), pages_as(engineer), timezone.localtime()
+    outage = services.take_out_of_service(
+        user=engineer, instrument=row, cause="faulty", start=now - timedelta(2), note="Drift"
+    )
+    url, end = f"/instruments/outages/{outage.pk}/?return", {"end": f"{now - timedelta(1):%Y-%m-%dT%H:%M}"}
+    assert url in pages.get(row.get_absolute_url()).text
+    assert pages.post(url, end).status_code == 200
+    assert url not in pages.post(url, end | {"reason": "New oscillator"}, follow=True).text
+    row = Instrument.objects.get()
+    assert (bool(row.faults(now - timedelta(hours=36))), row.faults(now), row.status) == (True, [], "ready")
+
+
+def test_a_calibration_asks_only_for_the_correction_that_its_kind_has(engineer, instrument, pages_as):
+    counter, cable, antenna = (
+        pages_as(engineer).get(f"{instrument(kind, kind).get_absolute_url()}calibration/").text
+        for kind in ("counter", "cable", "antenna")
+    )
+    assert 'name="table"' not in counter and "Table of the loss" in cable
+    assert "Table of the antenna factor" in antenna and "dBi" not in cable
+
+
 def test_the_api_keeps_the_register(api):
     row = api.post("/api/v1/instruments/", {"code": "ATT", "kind": "attenuator"}, format="json").json()
     assert row["status"] == "uncalibrated"
