@@ -7,15 +7,17 @@ from django.utils.http import urlencode
 
 from compliance.campaigns.added import added_files
 from compliance.campaigns.judging import Judgement, judge
-from compliance.campaigns.models import Campaign
-from compliance.campaigns.next_step import clause_url
+from compliance.campaigns.models import Campaign, CampaignState
+from compliance.campaigns.next_step import Step, clause_url, next_step
 from compliance.campaigns.pages import campaign_for, state_of
 from compliance.clauses.forms import capture_form, reading_form, shares_of, was_typed_last
 from compliance.engine.evaluation import Check, ClauseResult
 from compliance.engine.verdict import Verdict, weight
+from compliance.grid.lines import lines_of
 from compliance.inspections.forms import InspectionForm
 from compliance.inspections.services import record_inspection
 from compliance.portal.checklist import files_for
+from labsys.accounts.permissions import can
 from labsys.figures import Figure
 from labsys.web.forms import input_errors
 from labsys.web.views import acting_user
@@ -61,6 +63,8 @@ def clause_page(request: HttpRequest, pk: int, standard: str, number: str) -> Ht
         "results": [(each, [rows[name] for name in each.evidence]) for each in check.results],
         "figures": check.figures or _figures_of_evidence(judgement, check),
         "forms": forms,
+        "open_lines": len(lines_of(clause.checks, only_open=True)),
+        "onward": _onward(request, campaign, judgement, clause),
         "open_form": request.POST.get("form") or request.GET.get("form") or _usual(campaign, check, forms),
         "added": added_files(request, campaign, judgement),
     }
@@ -79,6 +83,17 @@ def _chosen(clause: ClauseResult, key: str | None) -> Check:
     worst = min(clause.checks, key=lambda check: weight(check.verdict))
     usual = clause.closest if worst.verdict == Verdict.PASS else None
     return next((check for check in clause.checks if check.key == key), usual or worst)
+
+
+def _onward(
+    request: HttpRequest, campaign: Campaign, judgement: Judgement, clause: ClauseResult
+) -> Step | None:
+    """For whoever is testing, once this clause needs nothing more."""
+    is_testing = campaign.state == CampaignState.TESTING and can(request.user, "measurement.record")
+    if not is_testing or judgement.pending or weight(clause.verdict) < weight(Verdict.PASS):
+        return None
+    step = next_step(campaign, judgement)
+    return step.also or step
 
 
 def _figures_of_evidence(judgement: Judgement, check: Check) -> list[Figure]:

@@ -13,11 +13,11 @@ from compliance.grid import sheets
 from compliance.grid.lines import Line, columns_of, lines_of
 from compliance.grid.services import Row, RowErrors, save_rows
 from labsys.errors import InputError
-from labsys.validation import listed
 from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user
 from measurements.evidence import QUANTITIES, Entry
 from measurements.records.carrying import Recent
+from measurements.records.labels import as_typed
 
 _HEADINGS = {
     "unit": "Unit",
@@ -26,6 +26,7 @@ _HEADINGS = {
     "count": "Count",
     "value": "Value",
 }
+_OF_FINDINGS = {"value": "Conforms", "note": "What you saw, or the document and page"}
 
 
 class _SheetForm(forms.Form):
@@ -64,17 +65,17 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
     chosen = request.GET["part"] if request.GET.get("part") in offered else first
     lines = offered[chosen][1] if chosen in offered else []
     columns, recent = columns_of(lines), Recent(campaign.sample)
+    has_readings = any(line.check.asks for line in lines)
+    headings = {key: _heading(key) for key in columns} | ({} if has_readings or not lines else _OF_FINDINGS)
     context = {
         "campaign": campaign,
         "form": form,
         "only_open": only_open,
         "parts": [(key, f"{title} ({len(lines)})") for key, (title, lines) in offered.items()],
         "chosen": chosen,
-        "columns": [(key, _heading(key)) for key in columns],
-        "rows": [
-            _row(line, columns, recent.conditions(line.check.point) | recent.bench(line.quantity))
-            for line in lines
-        ],
+        "has_readings": has_readings,
+        "columns": list(headings.items()),
+        "rows": [_row(line, headings, recent) for line in lines],
     }
     return render(request, "compliance/grid.html", context)
 
@@ -83,19 +84,23 @@ def _heading(key: str) -> str:
     return _HEADINGS.get(key) or str(Entry.model_fields[key].title)
 
 
-def _row(line: Line, columns: list[str], carried: dict[str, Any]) -> dict[str, object]:
+def _row(line: Line, headings: dict[str, str], recent: Recent) -> dict[str, object]:
     check = line.check
     hints = {"value": "yes or no"} if check.item else check.settings
-    taken = {
-        key: "; ".join(map(str, listed(value)))
-        for key, value in carried.items()
-        if key not in line.given and not isinstance(value, dict)
-    }
+    benches = {name: _texts(recent.bench(name, clause=check.settings.get("clause"))) for name in check.asks}
+    carried = _texts(recent.conditions(check.point, check.settings.get("temperature")))
+    taken = {k: text for k, text in (carried | benches.get(line.quantity, {})).items() if k not in line.given}
     given = taken | line.given
     cells = [
-        (k, _heading(k), k in line.keys, given.get(k, ""), k in taken, hints.get(k, "")) for k in columns
+        (key, heading, key in line.keys, given.get(key, ""), key in taken, hints.get(key, ""))
+        for key, heading in headings.items()
     ]
-    return {"line": line, "choices": [(name, QUANTITIES[name].label) for name in check.asks], "cells": cells}
+    choices = [(name, QUANTITIES[name].label, json.dumps(benches[name])) for name in check.asks]
+    return {"line": line, "choices": choices, "cells": cells}
+
+
+def _texts(keys: dict[str, Any]) -> dict[str, str]:
+    return {key: as_typed(value) for key, value in keys.items()}
 
 
 @require_POST

@@ -55,7 +55,7 @@ def as_typed(value: object) -> str:
 
 def hint_for(key: str) -> str:
     if key == "time":
-        return "Now, or 2026-02-18 14:30"
+        return "Now, or date and time"
     return "With ; between several" if Entry.model_fields[key].default == () else _unit(_USUAL_UNITS.get(key))
 
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from equipment.models import Sample
 from labsys.rest.files import NamedFileSerializer
 from labsys.rest.scoping import VisibleRelatedField
-from labsys.rest.serializers import ReasonSerializer, files_field
+from labsys.rest.serializers import KeysField, ReasonSerializer, files_field
 from measurements.evidence import QUANTITIES, Entry, Value
 from measurements.evidence import Measurement as Evidence
 from measurements.evidence.entry import CHOICES
@@ -36,8 +36,8 @@ def _key_schema(key: str) -> dict[str, Any]:
     },
     component_name="Entry",
 )
-class _EntryField(serializers.JSONField):
-    pass
+class _EntryField(KeysField):
+    keys = tuple(Entry.model_fields)
 
 
 @extend_schema_field(_TEXTS)

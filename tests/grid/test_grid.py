@@ -11,6 +11,7 @@ from compliance.grid.lines import lines_of
 from compliance.models import Campaign
 from labsys.spreadsheets import as_csv, as_xlsx, unguarded
 from measurements.readers import read_rows
+from measurements.records.services import record_measurement
 
 ROOM = {"temperature": "23 °C", "humidity": "45 %"}
 
@@ -127,3 +128,12 @@ def test_text_never_becomes_a_formula():
 def test_a_client_gets_neither_grid_nor_plan(pages_as, api_as, acme_user, receiver):
     assert pages_as(acme_user).get(f"/campaigns/{receiver.pk}/grid/").status_code == 403
     assert api_as(acme_user).get(f"/api/v1/campaigns/{receiver.pk}/plan/csv/").status_code == 403
+
+
+def test_the_grid_carries_a_spurs_uncertainty_within_its_clause_only(pages_as, engineer, receiver):
+    entry = {"quantity": "spurious_power", "value": "-70 dBm", "frequency": "135 MHz", "uncertainty": "1 dB"}
+    record_measurement(user=engineer, sample=receiver.sample, entry=entry | ROOM | {"clause": "9.9"})
+    pages, url = pages_as(engineer), f"{receiver.get_absolute_url()}grid/"
+    for clause, carried in {"9.9": {"1 dB"}, "9.10": {""}}.items():
+        rows = pages.get(url, {"part": f"en-301-033 {clause}", "all": "on"}).context["rows"]
+        assert {cell[3] for row in rows for cell in row["cells"] if cell[0] == "uncertainty"} == carried

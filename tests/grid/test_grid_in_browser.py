@@ -1,4 +1,5 @@
 import pytest
+from playwright.sync_api import expect
 
 PASTE = """(input, text) => {
     const clipboardData = new DataTransfer();
@@ -50,3 +51,8 @@ def test_a_pasted_column_becomes_twelve_readings(server, page):
     assert uncertainty.first.input_value() == "3 dB"
     quantity.select_option(index=(quantity.evaluate("select => select.selectedIndex") == 0) * 1)
     assert (uncertainty.first.input_value(), uncertainty.last.input_value()) == ("", "3 dB")
+    quantity.select_option("peak_power")
+    assert uncertainty.first.input_value() == "3 dB"
+
+    page.set_viewport_size({"width": 820, "height": 860})
+    expect(page.locator("#beyond")).to_contain_text("Instrument")

@@ -162,3 +162,35 @@ def test_every_tab_shows_the_verdict_but_not_to_the_client(campaign, carrier, pa
     for tab in ("", "declaration/"):
         page = pages_as(acme_user).get(campaign.get_absolute_url() + tab)
         assert (page.status_code, "verdict-fail" in page.text) == (200, False)
+
+
+def test_a_clause_leads_to_its_grid_and_once_settled_to_the_next(campaign, engineer, pages):
+    url = f"{campaign.get_absolute_url()}clauses/en-302-961/4.1/"
+    page = pages.get(url)
+    assert "grid/?part=en-302-961+4.1" in page.text
+    assert "This clause is settled" not in page.text
+    for check in page.context["clause"].checks:
+        if check.verdict == "incomplete":
+            record_inspection(
+                user=engineer, campaign=campaign, check=check.key, conforms=True, evidence="Seen"
+            )
+    assert pages.get(url).context["onward"].title.startswith("Test clause 4.2")
+
+
+def test_an_invalid_result_leads_to_its_correction(campaign, carrier, pages):
+    row = carrier("121.5001 MHz", uncertainty="5 kHz")
+    page = pages.get(f"{campaign.get_absolute_url()}clauses/en-302-961/8.1/")
+    assert f"{row.get_absolute_url()}correct/" in page.text
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ("2026-02-18T14:30:00", "2026-02-18 14:30"),
+        ("2026-02-18T14:30:05Z", "2026-02-18 14:30:05 UTC"),
+        ("2026-02-18T14:30+01:00", "2026-02-18 14:30 UTC+01:00"),
+    ],
+)
+def test_a_measurements_time_is_shown_on_the_clock_that_it_was_given_on(carrier, pages, typed, shown):
+    row = carrier("121.5001 MHz", time=typed)
+    assert ("Time", shown) in pages.get(row.get_absolute_url()).context["facts"]

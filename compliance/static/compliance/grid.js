@@ -74,16 +74,26 @@
     unsaved = true;
   };
 
-  const dropCarried = (part, names) => {
-    for (const input of part.querySelectorAll("[data-carried]")) if (names.includes(input.dataset.key)) input.value = "";
+  const dropCarried = (key) => {
+    for (const input of form.querySelectorAll(`[data-carried][data-key="${key}"]`)) input.value = "";
+  };
+
+  const carryBench = (select) => {
+    const bench = JSON.parse(select.selectedOptions[0].dataset.bench);
+    for (const key of ["uncertainty", "setup", "instrument"]) {
+      const input = cellOf(select.closest("tr"), key);
+      if (input.value && !("carried" in input.dataset)) continue;
+      input.value = cellOf(document.querySelector("#common"), key).value ? "" : (bench[key] ?? "");
+      input.dataset.carried = "";
+    }
   };
 
   // What was only carried over gives way to the row for all, and does not hold for another quantity.
   const onInput = ({ target }) => {
     unsaved = true;
     delete target.dataset.carried;
-    if (target.closest("#common")) dropCarried(form, [target.dataset.key]);
-    if (target.matches("select")) dropCarried(target.closest("tr"), ["uncertainty", "setup", "instrument"]);
+    if (target.closest("#common")) dropCarried(target.dataset.key);
+    if (target.matches("select")) carryBench(target);
   };
 
   const fill = (input, value) => {
@@ -130,6 +140,17 @@
     Object.assign(button, { disabled: false, textContent: label });
   };
 
+  // Columns out of sight may hold what was carried over, and a tablet shows no scroll bar.
+  const nameColumnsBeyond = () => {
+    const edge = form.querySelector(".grid").getBoundingClientRect().right;
+    const beyond = [...form.querySelectorAll("thead tr:first-child th:not(:last-child)")]
+      .filter((heading) => heading.getBoundingClientRect().right > edge + 1)
+      .map((heading) => heading.textContent);
+    document.querySelector("#beyond").textContent = beyond.length ? `To the right: ${beyond.join(", ")} →` : "";
+  };
+
+  if (form) new ResizeObserver(nameColumnsBeyond).observe(form);
+  form?.addEventListener("scroll", nameColumnsBeyond, true);
   form?.addEventListener("keydown", onKey);
   form?.addEventListener("paste", onPaste);
   form?.addEventListener("submit", save);
