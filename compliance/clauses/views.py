@@ -56,6 +56,7 @@ def clause_page(request: HttpRequest, pk: int, standard: str, number: str) -> Ht
         "clause": clause,
         "earlier": clauses[position - 1] if position else None,
         "later": clauses[position + 1] if position + 1 < len(clauses) else None,
+        "points": sorted(clause.checks, key=lambda each: each.verdict == Verdict.NOT_APPLICABLE),
         "check": check,
         "here": here,
         "watched": f"{here}&{urlencode({'added': request.GET['added']})}" if "added" in request.GET else here,

@@ -1,7 +1,7 @@
 """Saving many rows at once: all of them, or none."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import transaction
@@ -41,8 +41,12 @@ class RowErrors(InputError):
 
 @dataclass
 class Saved:
-    recorded: int = 0
+    references: list[str] = field(default_factory=list)
     repeated: int = 0
+
+    @property
+    def recorded(self) -> int:
+        return len(self.references)
 
     def __str__(self) -> str:
         repeated = f" {self.repeated} had been recorded before, and were left out." if self.repeated else ""
@@ -50,10 +54,11 @@ class Saved:
 
 
 @transaction.atomic
-def save_rows(*, user: User, campaign: Campaign, rows: Mapping[int, Row]) -> Saved:
+def save_rows(*, user: User, campaign: Campaign, rows: Mapping[int, Row], typed_now: bool = False) -> Saved:
     """A row holds a check's key under `check`, and entry keys. One with no value is not filled in yet.
 
     A row that is already on record is left out, so the same sheet can come back again and again.
+    That holds for a withdrawn reading too, unless the rows were `typed_now`: a retest may give the same.
     """
     require(user, "measurement.record")
     lock(campaign)
@@ -62,14 +67,16 @@ def save_rows(*, user: User, campaign: Campaign, rows: Mapping[int, Row]) -> Sav
         raise InputError(f"{len(filled)} rows have a value", remedy=f"Fill in from 1 to {MOST_ROWS} rows")
     judgement = judge(campaign)
     checks = {check.key: check for check in judgement.evaluation.checks if check.asks or check.item}
-    # Withdrawn readings count too, or an old sheet would bring them back.
-    known = [_comparable(row.entry) for row in judgement.measurements.values()]
+    known = [
+        _comparable(row.entry) for row in judgement.measurements.values() if row.is_current or not typed_now
+    ]
     saved, errors = Saved(), {}
     for number, row in filled.items():
         try:
-            is_new = _save(user, campaign, checks, known, row)
-            saved.recorded += is_new
-            saved.repeated += not is_new
+            if reference := _save(user, campaign, checks, known, row):
+                saved.references.append(reference)
+            else:
+                saved.repeated += 1
         except InputError as error:
             errors[number] = error
     if errors:
@@ -77,7 +84,8 @@ def save_rows(*, user: User, campaign: Campaign, rows: Mapping[int, Row]) -> Sav
     return saved
 
 
-def _save(user: User, campaign: Campaign, checks: dict[str, Check], known: list[Any], row: Row) -> bool:
+def _save(user: User, campaign: Campaign, checks: dict[str, Check], known: list[Any], row: Row) -> str | None:
+    """The new record's reference, or None for a repeat."""
     cells = {key: cell for key, cell in row.items() if cell}
     key = cells.pop("check", None)
     if key is not None and key not in checks:
@@ -92,9 +100,8 @@ def _save(user: User, campaign: Campaign, checks: dict[str, Check], known: list[
         cells = fixed_keys(check) | {"quantity": next(iter(check.asks))} | cells
     entry, _ = checked_entry(cells, [])
     if _comparable(entry) in known:
-        return False
-    record_measurement(user=user, sample=campaign.sample, entry=entry)
-    return True
+        return None
+    return record_measurement(user=user, sample=campaign.sample, entry=entry).reference
 
 
 def _comparable(entry: Mapping[str, Any]) -> dict[str, Any]:
@@ -103,7 +110,7 @@ def _comparable(entry: Mapping[str, Any]) -> dict[str, Any]:
     return unpinned(entry) | {"time": time}
 
 
-def _save_finding(user: User, campaign: Campaign, check: Check, cells: dict[str, str]) -> bool:
+def _save_finding(user: User, campaign: Campaign, check: Check, cells: dict[str, str]) -> str | None:
     with located("value"):
         conforms = _CONFORMS[as_choice(cells.get("value", ""), tuple(_CONFORMS))]
     if not (evidence := cells.get("note", "")):
@@ -111,10 +118,12 @@ def _save_finding(user: User, campaign: Campaign, check: Check, cells: dict[str,
     where = {"standard": check.standard, "clause": check.clause, "item": check.item}
     earlier = campaign.inspections.filter(**where)
     if earlier.filter(conforms=conforms, evidence=evidence).exists():
-        return False
+        return None
     if earlier.exists():
         raise InputError(
             "this item has another finding", place="value", remedy="Replace it on its clause's page"
         )
-    record_inspection(user=user, campaign=campaign, check=check.key, conforms=conforms, evidence=evidence)
-    return True
+    row = record_inspection(
+        user=user, campaign=campaign, check=check.key, conforms=conforms, evidence=evidence
+    )
+    return row.reference

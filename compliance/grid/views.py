@@ -2,7 +2,6 @@ import json
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -11,6 +10,7 @@ from compliance.campaigns.judging import judge
 from compliance.campaigns.pages import campaign_for
 from compliance.grid import sheets
 from compliance.grid.lines import Line, columns_of, lines_of
+from compliance.grid.outcome import tell_outcome
 from compliance.grid.services import Row, RowErrors, save_rows
 from labsys.errors import InputError
 from labsys.web.forms import input_errors, posted
@@ -26,6 +26,7 @@ _HEADINGS = {
     "count": "Count",
     "value": "Value",
 }
+_COUNTS = ("errors", "count")
 _OF_FINDINGS = {"value": "Conforms", "note": "What you saw, or the document and page"}
 
 
@@ -39,7 +40,9 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with input_errors(form):
             rows = sheets.rows_of(form.cleaned_data["file"].read(sheets.LARGEST_BYTES + 1))
-            messages.success(request, str(save_rows(user=acting_user(request), campaign=campaign, rows=rows)))
+            tell_outcome(
+                request, campaign, save_rows(user=acting_user(request), campaign=campaign, rows=rows)
+            )
             return redirect(request.get_full_path())
     judgement, only_open = judge(campaign), "all" not in request.GET
     names = {definition.id: definition.name for definition in judgement.inputs.standards}
@@ -64,7 +67,7 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
     first = next((key for key in offered if " " in key and not offered[key][1][0].check.item), "findings")
     chosen = request.GET["part"] if request.GET.get("part") in offered else first
     lines = offered[chosen][1] if chosen in offered else []
-    columns, recent = columns_of(lines), Recent(campaign.sample)
+    columns, recent = sorted(columns_of(lines), key=lambda key: key not in _COUNTS), Recent(campaign.sample)
     has_readings = any(line.check.asks for line in lines)
     headings = {key: _heading(key) for key in columns} | ({} if has_readings or not lines else _OF_FINDINGS)
     context = {
@@ -108,15 +111,14 @@ def save_grid(request: HttpRequest, pk: int) -> HttpResponse:
     """For the grid's script, which keeps what was typed and marks the cells at fault."""
     campaign = campaign_for(request, pk, "measurement.record")
     try:
-        saved = save_rows(
-            user=acting_user(request), campaign=campaign, rows=_typed(request.POST.get("rows", ""))
-        )
+        rows = _typed(request.POST.get("rows", ""))
+        saved = save_rows(user=acting_user(request), campaign=campaign, rows=rows, typed_now=True)
     except RowErrors as refused:
         faults = [{"row": n, "key": error.place, "text": str(error)} for n, error in refused.errors.items()]
         return JsonResponse({"message": "Nothing was saved. Mend the marked rows.", "faults": faults})
     except InputError as error:
         return JsonResponse({"message": str(error), "faults": []})
-    messages.success(request, str(saved))
+    tell_outcome(request, campaign, saved)
     return JsonResponse({"saved": True})
 
 

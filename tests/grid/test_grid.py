@@ -1,14 +1,18 @@
 import csv
 import io
+import json
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from compliance.campaigns.judging import judge
 from compliance.campaigns.services import start_campaign
 from compliance.declarations.services import declare_for
 from compliance.grid.lines import lines_of
+from compliance.grid.services import save_rows
 from compliance.models import Campaign
+from compliance.retests.services import retest
 from labsys.spreadsheets import as_csv, as_xlsx, unguarded
 from measurements.readers import read_rows
 from measurements.records.services import record_measurement
@@ -137,3 +141,34 @@ def test_the_grid_carries_a_spurs_uncertainty_within_its_clause_only(pages_as, e
     for clause, carried in {"9.9": {"1 dB"}, "9.10": {""}}.items():
         rows = pages.get(url, {"part": f"en-301-033 {clause}", "all": "on"}).context["rows"]
         assert {cell[3] for row in rows for cell in row["cells"] if cell[0] == "uncertainty"} == carried
+
+
+@pytest.fixture
+def type_in(pages_as, engineer, campaign, check):
+    """Types the carrier into the grid, and gives the messages that follow."""
+    pages, key = pages_as(engineer), check(campaign).key
+
+    def save(value, uncertainty="5 Hz"):
+        rows = [{"check": key, "value": value, "uncertainty": uncertainty, **ROOM}]
+        pages.post(reverse("compliance:save-grid", args=[campaign.pk]), {"rows": json.dumps(rows)})
+        return [str(each) for each in pages.get(f"{campaign.get_absolute_url()}grid/").context["messages"]]
+
+    return save
+
+
+def test_the_grid_names_what_failed_or_is_invalid(type_in):
+    assert type_in("121.5001 MHz") == ["Recorded 1 row."]  # 0.8 ppm, where 10 ppm are allowed.
+    assert "Frequency error (121.5 MHz, normal) is invalid" in type_in("121.5002 MHz", "5 kHz")[1]
+    assert "Frequency error (121.5 MHz, normal) fails" in type_in("121.509 MHz")[1]
+
+
+def test_a_retest_may_be_typed_with_the_same_value_but_an_old_sheet_stays_out(
+    type_in, engineer, campaign, check
+):
+    type_in("121.5001 MHz")
+    retest(user=engineer, campaign=campaign, clauses=["en-302-961 8.1"], reason="New crystal")
+    sheet = {1: {"check": check(campaign).key, "value": "121.5001 MHz", "uncertainty": "5 Hz", **ROOM}}
+    assert save_rows(user=engineer, campaign=campaign, rows=sheet).repeated == 1
+    assert type_in("121.5001 MHz") == ["Recorded 1 row."]
+    assert check(campaign).verdict == "pass"
+    assert "recorded before" in type_in("121.5001 MHz")[0]

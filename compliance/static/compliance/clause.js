@@ -1,4 +1,4 @@
-// Keeps the chosen test point in view in a long list, without moving the page.
+// Keeps the chosen test point in view in a long list, and its form within reach on a tablet.
 "use strict";
 {
   const showChosen = () => {
@@ -8,4 +8,10 @@
   };
   document.addEventListener("htmx:oobAfterSwap", showChosen);
   showChosen();
+
+  // In one column, the point's results and form lie below the list and the plots.
+  document.addEventListener("click", ({ target }) => {
+    const link = target.closest(".points a");
+    if (link) link.hash = document.querySelector("#chosen").offsetLeft > link.closest(".points").offsetLeft ? "" : "chosen";
+  });
 }
