@@ -15,6 +15,7 @@ BAND_OPACITY = 0.14
 _RED, _GREY, _GREEN = "#b3261e", "#6b7785", "#2e7d32"
 _TRACES = ("#14609e", "#d17a00", "#12857a", "#7b4fa8", "#8a5a44", "#4d9ad6")
 _PARTS = ("#4d9ad6", "#e0a030", "#7b4fa8", "#12857a", _GREY)
+_FAULTS = (_RED, "#ff8c00", "#c000c0", INK)
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,13 @@ def series_looks(figure: Figure) -> Iterator[tuple[Series, Look]]:
 
 
 def band_looks(figure: Figure) -> Iterator[tuple[Band, Look]]:
-    palette = cycle(_PARTS)
+    palettes = {"part": cycle(_PARTS), "allowed": cycle([_GREEN]), "fault": cycle(_FAULTS)}
     colours: dict[tuple[str, str], str] = {}
     for band in figure.bands:
         key = (band.name, band.role)
         in_legend = key not in colours and bool(band.name)
         if key not in colours:
-            colours[key] = {"allowed": _GREEN, "fault": _RED}.get(band.role) or next(palette)
+            colours[key] = next(palettes[band.role])
         yield _closed(figure, band), Look(colours[key], None, in_legend=in_legend)
 
 

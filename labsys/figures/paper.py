@@ -18,6 +18,7 @@ _WIDTH_IN = 6.8
 _LEGEND_ROW_IN = 0.16
 _LEGEND_LETTERS = 116
 _MOST_IN_LEGEND = 24
+_Y_LABEL_LETTERS = 24
 # As narrow as a drawn line is wide.
 _COLUMNS = 640
 _SVG = "{http://www.w3.org/2000/svg}"
@@ -42,10 +43,9 @@ _STYLE: dict[Any, Any] = {
     "axes.xmargin": 0.01,
     "grid.color": looks.GRID,
     "grid.linewidth": 0.5,
-    # Ticks and minor ticks are most of the time that drawing takes, here and in the PDF.
     "xtick.bottom": False,
     "ytick.left": False,
-    "xtick.major.pad": 0,
+    "xtick.major.pad": 3,
     "ytick.major.pad": 0,
     "path.simplify_threshold": 0.2,
 }
@@ -71,15 +71,13 @@ def svg(figure: Figure) -> str:
     return text.replace("'DejaVu Sans'", "'DejaVu Sans', sans-serif")
 
 
-def _flattened(group: ElementTree.Element, *, in_grid: bool = False) -> Iterator[ElementTree.Element]:
-    """Without the groups that only name things, or the grid's clipping: each costs time in the PDF."""
+def _flattened(group: ElementTree.Element) -> Iterator[ElementTree.Element]:
+    """Without the groups that only name things: each costs time in the PDF."""
     for node in group:
         if node.tag == f"{_SVG}g" and set(node.attrib) <= {"id"}:
-            yield from _flattened(node, in_grid=in_grid or "tick_" in node.get("id", ""))
-            continue
-        if in_grid:
-            node.attrib.pop("clip-path", None)
-        yield node
+            yield from _flattened(node)
+        else:
+            yield node
 
 
 def _label(text: str, most: int = 90) -> str:
@@ -109,12 +107,18 @@ def _draw(figure: Figure) -> Any:
     below_in = (0.42 if polar else 0.34) + _LEGEND_ROW_IN * -(-len(names) // columns)
     plot_in, above_in = (2.6, 0.25) if polar else (1.5, 0.08)
     height_in = below_in + plot_in + above_in
-    left = 0.0 if polar else (0.3 + 0.065 * _widest_tick(plot.yaxis)) / _WIDTH_IN
+    y_label = [] if polar else textwrap.wrap(_label(figure.y_label, 48), _Y_LABEL_LETTERS)
+    widest = 0 if polar else max((len(text) for _, text in _ticks(plot.yaxis)), default=0)
+    left = 0.0 if polar else (0.18 + 0.12 * max(1, len(y_label)) + 0.065 * widest) / _WIDTH_IN
     sheet.set_size_inches(_WIDTH_IN, height_in)
     plot.set_position((left, below_in / height_in, 0.97 - left, plot_in / height_in))
     if not polar:
-        plot.xaxis.set_label_coords(0.5, -0.17 / plot_in)
-        plot.yaxis.set_label_coords(0.15 / _WIDTH_IN, (below_in + plot_in / 2) / height_in, sheet.transFigure)
+        _grid(plot)
+        plot.text(
+            0.5, -0.18 / plot_in, _label(figure.x_label), transform=plot.transAxes, ha="center", va="top"
+        )
+        middle = (below_in + plot_in / 2) / height_in
+        sheet.text(0.04 / _WIDTH_IN, middle, "\n".join(y_label), rotation=90, va="center", ma="center")
     if legend:
         handles = [handle for _, handle in legend]
         sheet.legend(handles, names, loc="lower center", ncols=columns, frameon=False, borderaxespad=0)
@@ -137,8 +141,33 @@ def _keep_what_shows(plot: Any, line: Any) -> None:
     line.set_data(x[keep], y[keep])
 
 
-def _widest_tick(axis: Any) -> int:
-    return max(map(len, axis.get_major_formatter().format_ticks(axis.get_majorticklocs())), default=0)
+def _ticks(axis: Any) -> list[tuple[float, str]]:
+    """Those in view, each with its text."""
+    low, high = sorted(axis.get_view_interval())
+    spare = (high - low) * 1e-10
+    places = [place for place in axis.get_majorticklocs() if low - spare <= place <= high + spare]
+    return list(zip(places, axis.get_major_formatter().format_ticks(places), strict=True))
+
+
+def _grid(plot: Any) -> None:
+    """One line and a text for each tick. matplotlib's own ticks would take half of the time of drawing."""
+    from matplotlib.lines import Line2D
+
+    for axis, transform in (
+        (plot.xaxis, plot.get_xaxis_transform()),
+        (plot.yaxis, plot.get_yaxis_transform()),
+    ):
+        ticks, is_x = _ticks(axis), axis is plot.xaxis
+        along, across = np.repeat([place for place, _ in ticks], 3), np.tile([0, 1, np.nan], len(ticks))
+        x, y = (along, across) if is_x else (across, along)
+        style: dict[str, Any] = {"color": looks.GRID, "linewidth": 0.5, "zorder": 0.5, "clip_on": False}
+        plot.add_artist(Line2D(x, y, transform=transform, **style))
+        for place, text in ticks:
+            if is_x:
+                plot.text(place, -0.03, text, transform=transform, ha="center", va="top")
+            else:
+                plot.text(-0.006, place, text, transform=transform, ha="right", va="center_baseline")
+        axis.set_visible(False)
 
 
 def _add_series(plot: Any, figure: Figure) -> list[tuple[str, Any]]:
@@ -170,7 +199,9 @@ def _add_bands(plot: Any, figure: Figure) -> list[tuple[str, Any]]:
             azimuth, radius = looks.sector(figure, band)
             (patch,) = plot.fill(np.radians(azimuth), radius, **style)
         elif band.y_from is None:
-            patch = plot.axvspan(band.x_from, band.x_to, **style)
+            # Its edge shows a band that is too narrow to have a face.
+            edge = {"edgecolor": look.colour, "linewidth": 1.5}
+            patch = plot.axvspan(band.x_from, band.x_to, **style | edge)
         else:
             patch = plot.fill_between([band.x_from, band.x_to], band.y_from, band.y_to, **style)
         if look.in_legend:
@@ -191,8 +222,6 @@ def _polar_axes(plot: Any, figure: Figure) -> None:
 
 
 def _plain_axes(plot: Any, figure: Figure) -> None:
-    plot.set_xlabel(_label(figure.x_label))
-    plot.set_ylabel(_label(figure.y_label, 40), size=7 if len(figure.y_label) < 28 else 5.5)
     drawable = any(((series.x > 0) & np.isfinite(series.y)).any() for series in figure.series)
     if figure.axes == "log-log" and drawable and plot.dataLim.ymax > 0:
         plot.set_yscale("log", nonpositive="mask")
@@ -203,7 +232,7 @@ def _plain_axes(plot: Any, figure: Figure) -> None:
     else:
         plot.locator_params(axis="x", nbins=8)
     if plot.get_yscale() == "linear":
-        plot.locator_params(axis="y", nbins=6)
+        plot.locator_params(axis="y", nbins=8, steps=[1, 2, 5, 10])
 
 
 def _log_ticks(axis: Any) -> None:

@@ -104,3 +104,18 @@ def test_paper_draws_few_points_of_a_trace_but_its_peak_dip_and_break(axes):
     heights = [float(word) for word in trace[2::3]]
     assert len(heights) < 1400 and trace.count("M") == 2
     assert (max(heights), min(heights)) == pytest.approx([float(word) for word in limit[2::3]], abs=0.2)
+
+
+def test_paper_puts_each_grid_line_at_its_value():
+    diagonal = Series("Diagonal", np.array([0.0, 40]), np.array([0.0, 4]))
+    drawing = fromstring(svg(Figure("", "x", "y", (diagonal,))))
+    paths = [node.get("d").split() for node in drawing if "#dde3e9" in node.get("style", "")]
+    (line,) = (node.get("d").split() for node in drawing if node.get("clip-path"))
+    assert [paths[0][1], paths[0][-2]] == line[1::3] and [paths[1][2], paths[1][-1]] == line[2::3]
+    assert {"0", "40"} <= set(texts(svg(Figure("", "x", "y", (diagonal,)))))
+
+
+def test_two_kinds_of_fault_differ_in_colour():
+    bands = (Band("Too fast", 0, 1, "fault"), Band("Outside", 1, 2, "fault"))
+    shapes = plotly_json(Figure("", "x", "y", (), bands))["layout"]["shapes"]
+    assert shapes[0]["fillcolor"] != shapes[1]["fillcolor"]
