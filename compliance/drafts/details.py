@@ -10,17 +10,20 @@ from compliance.campaigns.judging import Judgement
 from compliance.campaigns.models import Campaign
 from compliance.exposures.models import Exposure
 from compliance.inspections.models import Inspection
-from compliance.report.details import Details, EvidenceFile, Person, Photograph, Superseded
+from compliance.report.details import Details, Difference, EvidenceFile, Person, Photograph, Superseded
 from compliance.report.instruments import instruments_of
 from compliance.retests.states import period_of
 from compliance.waivers.models import Waiver
 from equipment.samples.photographs import preview_of
 from labsys.accounts.models import LabProfile
+from labsys.audit.models import changed
 from labsys.errors import InputError
 from labsys.files.models import StoredFile
 from labsys.files.store import open_stored
 from measurements.ingestion.keeping import load_figures
+from measurements.records.labels import label_of
 from measurements.records.models import Measurement
+from measurements.records.superseding import audited
 
 _Test = Measurement | Inspection | Exposure
 _PICTURES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff")
@@ -114,4 +117,8 @@ def _superseded(row: _Test) -> Superseded:
         return Superseded(str(row), row.successor.reason, row.successor.reference)
     change = row.supersession
     name = f"{row}: {row.entry['value']}" if "value" in row.entry else str(row)
-    return Superseded(name, change.reason, change.replacement.reference if change.replacement else "")
+    if not change.replacement:
+        return Superseded(name, change.reason)
+    rows = changed(audited(row), audited(change.replacement))
+    corrected = tuple(Difference(label_of(key), old, new) for key, old, new in rows)
+    return Superseded(name, change.reason, change.replacement.reference, corrected)

@@ -59,6 +59,7 @@ class Superseded:
     name: str
     reason: str
     replaced_by: str = ""
+    corrected: tuple[Difference, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ class Details:
 
     `figures`, `files` and modification `states` go by the id of a record. `statements` are further paragraphs
     for the summary, such as that one person both measured and approved. `verify_url` is printed, with its QR
-    code, and never fetched. An issued document is always PDF/A; `archival` asks the same for a draft.
+    code, and never fetched.
     """
 
     lab_name: str = ""
@@ -107,4 +108,3 @@ class Details:
     key_name: str = ""
     key_fingerprint: str = ""
     key_is_generated: bool = False
-    archival: bool = False

@@ -9,13 +9,16 @@ from compliance.engine.declaration import is_blank, show_answer
 from compliance.engine.evaluation import Evaluation
 from compliance.engine.judging import questions
 from compliance.engine.verdict import Verdict
-from compliance.report import exposures, results
+from compliance.report import exposures, instruments, results
+from compliance.report.conditions import conditions, period
 from compliance.report.details import Details
-from compliance.report.evidence import Evidence
-from compliance.report.instruments import setups_of
+from compliance.report.evidence import Listing
+from compliance.report.fonts import UnprintableError
+from compliance.report.plots import Plots
 from compliance.report.printing import Pictures, to_pdf, without_collecting
+from compliance.report.references import References
 from compliance.report.summary import summarise
-from compliance.report.wording import label, sentence, tally
+from compliance.report.wording import label, sentence, tally, with_units_joined
 from labsys.errors import InputError
 
 _NO_DETAILS = Details()
@@ -25,30 +28,36 @@ _NO_DETAILS = Details()
 def render_report(campaign: Campaign, evaluation: Evaluation, details: Details = _NO_DETAILS) -> bytes:
     """The test report, whatever the verdict. Every page says DRAFT unless `details.issued`."""
     pictures = Pictures()
-    evidence = Evidence(campaign, evaluation, details)
-    sections = results.sections(evaluation, evidence, details, pictures)
+    references = References(campaign, details.states)
+    plots = Plots(campaign, evaluation, details, references, pictures)
+    sections = results.sections(campaign, evaluation, references, plots)
     standards = [
-        summarise(definition, [c for c in evaluation.clauses if c.standard == definition.id], sections)
+        summarise(
+            definition,
+            [c for c in evaluation.clauses if c.standard == definition.id],
+            sections,
+            plots.drifts[definition.id],
+        )
         for definition in campaign.standards
     ]
-    context = _shared(campaign, evaluation, details, evidence, pictures) | {
+    context = _shared(campaign, evaluation, details, pictures) | {
         "kind": "Test report",
         "standards": standards,
         # Otherwise the contents fit on the first page.
         "full_cover": bool(details.people or details.verify_url or details.client or len(standards) > 2),
         "tally": tally(check.verdict for check in evaluation.checks),
-        "warnings": [sentence(warning) for warning in evaluation.warnings],
-        "drifts": exposures.drifts(campaign, evaluation, pictures),
-        "conditions": evidence.conditions(),
-        "instruments": evidence.instruments(),
-        "setups": setups_of(campaign),
-        "evidence": evidence.listing(),
+        "warnings": [with_units_joined(sentence(warning)) for warning in evaluation.warnings],
+        "captures": plots.of_captures,
+        "conditions": conditions(campaign, evaluation, references),
+        "instruments": instruments.listed(campaign, details),
+        "setups": instruments.setups_of(campaign),
+        "evidence": Listing(campaign, evaluation, details, references).items(),
         "photographs": [
             (photograph.caption, pictures.image(photograph.image, place=f"photograph {number}"))
             for number, photograph in enumerate(details.photographs, 1)
         ],
     }
-    return to_pdf("report.html", context, pictures, archival=details.issued or details.archival)
+    return _printed("report.html", context, pictures, details)
 
 
 def render_certificate(campaign: Campaign, evaluation: Evaluation, details: Details = _NO_DETAILS) -> bytes:
@@ -78,13 +87,23 @@ def render_certificate(campaign: Campaign, evaluation: Evaluation, details: Deta
         }
         coverage.append((definition, [(name, ", ".join(found)) for name, found in numbers.items() if found]))
     pictures = Pictures()
-    context = _shared(campaign, evaluation, details, Evidence(campaign, evaluation, details), pictures)
+    context = _shared(campaign, evaluation, details, pictures)
     context |= {"kind": "Certificate", "coverage": coverage}
-    return to_pdf("certificate.html", context, pictures, archival=details.issued or details.archival)
+    return _printed("certificate.html", context, pictures, details)
+
+
+def _printed(template: str, context: dict[str, Any], pictures: Pictures, details: Details) -> bytes:
+    """Text that no font has is never issued. A draft is made all the same, and warns of it."""
+    try:
+        return to_pdf(template, context, pictures, archival=True)
+    except UnprintableError as error:
+        if details.issued:
+            raise
+        return to_pdf(template, context | {"unprintable": str(error)}, pictures, archival=False)
 
 
 def _shared(
-    campaign: Campaign, evaluation: Evaluation, details: Details, evidence: Evidence, pictures: Pictures
+    campaign: Campaign, evaluation: Evaluation, details: Details, pictures: Pictures
 ) -> dict[str, Any]:
     equipment = {label(key): value for key, value in campaign.equipment.items()} | details.sample
     return {
@@ -104,6 +123,6 @@ def _shared(
         "deviations": exposures.deviations(campaign, details),
         "own_definitions": {each.sha256 for each in campaign.standards}
         - {each.sha256 for each in builtin_standards().values()},
-        "period": evidence.period(),
+        "period": period(campaign, details),
         "marginal": sum(check.result.marginal for check in evaluation.checks),
     }

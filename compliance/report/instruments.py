@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from compliance.engine.campaign import Campaign
-from compliance.report.details import Instrument
+from compliance.report.details import Details, Instrument
 from equipment.instruments.history import Certificate, History, key_of
 from measurements.evidence.budget_table import budget_table
 from measurements.evidence.entry import TRACE
@@ -42,8 +42,14 @@ def instruments_by_evidence(campaign: Campaign) -> dict[str, list[Instrument]]:
 
 def instruments_of(campaign: Campaign) -> tuple[Instrument, ...]:
     """One that was calibrated again meanwhile is listed with each calibration."""
-    used = {each for listed in instruments_by_evidence(campaign).values() for each in listed}
+    used = {each for named in instruments_by_evidence(campaign).values() for each in named}
     return tuple(sorted(used, key=lambda each: (each.name, str(each.calibrated_on), each.certificate)))
+
+
+def listed(campaign: Campaign, details: Details) -> list[Instrument]:
+    """Those that the lab describes, and any other that a measurement names."""
+    described = {instrument.name for instrument in details.instruments}
+    return [*details.instruments, *(each for each in instruments_of(campaign) if each.name not in described)]
 
 
 def in_brief(instrument: Instrument) -> str:

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from compliance.report.fonts import refuse_unprintable
 from labsys.errors import located
 from labsys.figures import Figure, svg
 from labsys.pictures import safe_picture
@@ -64,6 +65,7 @@ def without_collecting() -> Iterator[None]:
 
 
 def to_pdf(template: str, context: dict[str, Any], pictures: Pictures, *, archival: bool) -> bytes:
+    """`archival` is PDF/A-2b, in which a character that no font has raises `UnprintableError`."""
     from django.template import Context
     from weasyprint import HTML
     from weasyprint.urls import URLFetcher, URLFetcherResponse
@@ -77,4 +79,11 @@ def to_pdf(template: str, context: dict[str, Any], pictures: Pictures, *, archiv
 
     html = _engine().get_template(template).render(Context(context, use_l10n=False, use_tz=False))
     document = HTML(string=html, url_fetcher=HeldOnly(allowed_protocols=(), fail_on_errors=True))
-    return bytes(document.write_pdf(pdf_variant="pdf/a-2b" if archival else None))
+    if not archival:
+        return bytes(document.write_pdf())
+    return bytes(
+        document.write_pdf(
+            pdf_variant="pdf/a-2b",
+            finisher=lambda drawn, _: refuse_unprintable(drawn, document.etree_element),
+        )
+    )

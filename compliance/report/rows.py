@@ -1,14 +1,17 @@
 """A clause's checks as tables, laid out so that hundreds of points take few pages."""
 
 import re
+import textwrap
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from compliance.engine import Check, Result, Verdict
 from compliance.engine.exposures.run import PARTS
-from compliance.report.evidence import Evidence, evidence_of
+from compliance.report import columns
+from compliance.report.references import References, evidence_of
 from compliance.report.wording import counted, sentence, unique, with_units_joined
+from measurements.evidence import Entry
 
 # More points without evidence than this, under one requirement, share a row.
 _MOST_MISSING_ROWS = 4
@@ -17,8 +20,10 @@ _FEWEST_IN_SERIES = 8
 # The characters that fit on one line of the limit's column.
 _LIMIT_WIDTH = 16
 _ANYWHERE = "any conditions"
-# Of a table of measured points, in mm: what its five middle columns may take together, and a letter.
-_ROOM_MM, _LETTER_MM = 111, 1.55
+_NO_LIMIT = "The standard sets no limit."
+_INSTRUCTIONS = ("Measure: ", "Carry out ", "Inspect ", "Record ")
+# The characters on one line of references, so that a line ends between two ranges and never within one.
+_REFERENCES_WIDTH = 11
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Row:
     notes: str = ""
     also: bool = False
     value: str = ""
+    uncertainty: str = ""
+    levels: str = ""
 
 
 @dataclass(frozen=True)
@@ -63,8 +70,10 @@ def probability(result: Result) -> str:
 class Tables:
     """`series` are the long runs of measured points; rows refer to `notes` by number."""
 
-    def __init__(self, checks: tuple[Check, ...], evidence: Evidence) -> None:
-        self._evidence = evidence
+    def __init__(
+        self, checks: tuple[Check, ...], references: References, entries: Mapping[str, Entry]
+    ) -> None:
+        self._references, self._entries = references, entries
         self.notes = unique(sentence(n) for c in checks for r in (c.result, *c.results) for n in r.notes)
         self.measured: list[Requirement] = []
         self.series: list[Requirement] = []
@@ -83,24 +92,19 @@ class Tables:
     def widths(self) -> list[int]:
         """In mm, of the result, uncertainty, limit, margin and evidence in the table of `measured`."""
         rows = [row for requirement in self.measured for row in requirement.rows]
-
-        def width(texts: Iterable[str], least: int, most: int) -> int:
-            return max(least, min(most, round(3.6 + _LETTER_MM * max(map(len, texts)))))
-
-        value = width((row.value for row in rows), 20, 30)
-        uncertainty = width((row.result.uncertainty_text for row in rows), 19, 24)
-        margin = width((row.result.margin_text for row in rows), 17, 23)
-        evidence = width((row.evidence for row in rows), 16, 21)
-        limit = width(
-            (row.limit for row in rows), 20, max(26, _ROOM_MM - value - uncertainty - margin - evidence)
+        return columns.widths(
+            [row.value for row in rows],
+            [row.uncertainty for row in rows],
+            [row.limit for row in rows],
+            [row.result.margin_text for row in rows],
+            [row.evidence for row in rows],
         )
-        return [value, uncertainty, limit, margin, evidence]
 
     def _take_series(self, checks: list[Check]) -> list[Check]:
         """Returns the checks that are in no series."""
         runs = defaultdict(list)
         for check in checks:
-            stated = {(result.limit_text, result.uncertainty_text) for result in check.results}
+            stated = {(result.limit_text, _uncertainty(check, result)) for result in check.results}
             if len(stated) == 1:
                 runs[check.point_text.rpartition(", ")[0], *stated.pop()].append(check)
         taken = set()
@@ -109,9 +113,7 @@ class Tables:
                 taken.update(run)
                 shared = [point, limit and f"limit: {limit}", uncertainty and f"uncertainty: {uncertainty}"]
                 rows = [row for c in run for row in self._rows(c, c.point_text.rpartition(", ")[2])]
-                self.series.append(
-                    Requirement(run[0].clause, run[0].title, unique(shared) + _caps(run), rows)
-                )
+                self.series.append(_with_levels(run[0], unique(shared) + _caps(run), rows))
         return [check for check in checks if check not in taken]
 
     def _requirement(self, checks: list[Check]) -> Requirement:
@@ -124,45 +126,100 @@ class Tables:
             rows.append(
                 Row(f"{counted(len(folded), 'point')} not measured", Result(Verdict.INCOMPLETE), limit)
             )
-        return Requirement(checks[0].clause, checks[0].title, _caps(checks), rows)
+        return _with_levels(checks[0], _caps(checks), rows)
 
     def _rows(self, check: Check, point: str) -> list[Row]:
-        rows = [self._row(point, check.result)]
+        """The result that decides, then the others. Those that read alike share a row."""
         others = unique(check.results)
         if others and others[0].evidence == check.result.evidence:
             del others[0]
         alike: dict[tuple[str, ...], list[Result]] = defaultdict(list)
-        for other in others:
-            printed = _printed(self._row("", other))
-            if (printed, other.evidence) != (_printed(rows[0]), check.result.evidence):
-                alike[printed].append(other)
-            else:  # A capture whose lowest and highest read the same.
-                rows[0] = replace(rows[0], point=point)
+        for result in (check.result, *others):
+            alike[_printed(self._row(check, "", result))].append(result)
+        rows: list[Row] = []
         for first, *same in alike.values():
-            if same:
-                ids = tuple(unique(id for result in (first, *same) for id in result.evidence))
-                row = replace(self._row("", replace(first, evidence=ids)), point="further results")
-            else:
-                row = self._row("further result", first)
-            rows.append(replace(row, also=True, limit="" if row.limit == rows[0].limit else row.limit))
+            ids = tuple(unique(id for result in (first, *same) for id in result.evidence))
+            name = (
+                point
+                if not rows
+                else "further results"
+                if len(ids) > len(first.evidence)
+                else "further result"
+            )
+            row = self._row(check, name, replace(first, evidence=ids))
+            if same:  # Neither the highest nor the lowest alone.
+                row = replace(row, point=with_units_joined(name))
+            if rows:
+                row = replace(row, also=True, limit="" if row.limit == rows[0].limit else row.limit)
+            rows.append(row)
         return rows
 
-    def _row(self, point: str, result: Result) -> Row:
+    def _row(self, check: Check, point: str, result: Result) -> Row:
         chance = probability(result) and f": probability of conformance {probability(result)}"
-        formula = "" if sentence(result.formula) == sentence(result.reason) else result.formula
+        value, limit, reason = result.value_text, result.limit_text, sentence(result.reason)
+        formula = "" if sentence(result.formula) == reason else result.formula
         if extreme := re.fullmatch(r"[^,]+, (highest|lowest)\.?", formula):  # Not worth a line of its own.
             point, formula = f"{point} ({extreme[1]})", ""
-        remarks = [sentence(result.reason), f"Marginal{chance}." if result.marginal else "", formula]
-        limit = result.limit_text
+        if result.verdict == Verdict.RECORDED and reason == _NO_LIMIT:
+            limit, reason = "none", ""
+        if _is_only_to_do(check):  # Its reason is an instruction to the engineer.
+            value, reason = "not tested", ""
+        remarks = [reason, f"Marginal{chance}." if result.marginal else "", formula]
         return Row(
             with_units_joined(point),
             result,
-            with_units_joined(limit) if len(limit) > _LIMIT_WIDTH else limit,
-            self._evidence.references_with_state(result.evidence),
-            " ".join(unique(remarks)),
+            _breakable(limit) if len(limit) > _LIMIT_WIDTH else limit,
+            textwrap.fill(
+                self._references.with_state(result.evidence), _REFERENCES_WIDTH, break_long_words=False
+            ),
+            with_units_joined(" ".join(unique(remarks))),
             ", ".join(unique(str(self.notes.index(sentence(n)) + 1) for n in result.notes if n.strip())),
-            value=with_units_joined(result.value_text),
+            value=with_units_joined(value),
+            uncertainty=_uncertainty(check, result),
+            levels="; ".join(
+                unique(_levels(self._entries[id]) for id in result.evidence if id in self._entries)
+            ),
         )
+
+
+def _breakable(limit: str) -> str:
+    """A list of ranges breaks between them."""
+    joined = with_units_joined(limit)
+    return joined.replace(" to ", "\u00a0to\u00a0") if limit.count(" to ") > 1 else joined
+
+
+def _is_only_to_do(check: Check) -> bool:
+    result = check.result
+    is_missing = result.verdict == Verdict.INCOMPLETE and not (evidence_of(check) or result.undeclared)
+    return is_missing and result.reason.startswith(_INSTRUCTIONS)
+
+
+def _uncertainty(check: Check, result: Result) -> str:
+    """Or why the result has none."""
+    if result.uncertainty_text or not result.value_text:
+        return result.uncertainty_text
+    if not result.evidence:
+        return "declared"
+    if isinstance(result.value, str):
+        return "qualitative"
+    is_counted = result.value is None or (len(result.limits) == 2 and len(set(result.limits)) == 1)
+    return "exact" if is_counted or check.quantity == "scan_coverage" else "not stated"
+
+
+def _levels(entry: Entry) -> str:
+    """Of the signals that a receiver was given."""
+    given = {"wanted": entry.level, "unwanted": entry.unwanted_level}
+    named = ", ".join(f"{name} {level}" for name, level in given.items() if level)
+    return named and with_units_joined(f"{named} (e.m.f.)")
+
+
+def _with_levels(check: Check, shared: list[str], rows: list[Row]) -> Requirement:
+    """They stand in the heading if all results share them, and else with each."""
+    levels = {row.levels for row in rows if row.evidence}
+    if len(levels) == 1:
+        return Requirement(check.clause, check.title, unique([*levels, *shared]), rows)
+    told = [replace(row, remark=f"{sentence(row.levels)} {row.remark}".strip()) for row in rows]
+    return Requirement(check.clause, check.title, shared, told)
 
 
 def _printed(row: Row) -> tuple[str, ...]:
@@ -170,12 +227,13 @@ def _printed(row: Row) -> tuple[str, ...]:
     result = row.result
     return (
         row.value,
-        result.uncertainty_text,
+        row.uncertainty,
         row.limit,
         result.margin_text,
         result.verdict,
         row.remark,
         row.notes,
+        row.levels,
     )
 
 

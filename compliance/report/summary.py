@@ -7,24 +7,32 @@ from compliance.engine.definition import Definition
 from compliance.engine.evaluation import ClauseResult
 from compliance.engine.scope import lies_under
 from compliance.engine.verdict import Verdict, worst
+from compliance.report.plots import Plot
 from compliance.report.results import Section
 from compliance.report.rows import probability
-from compliance.report.wording import counted, label, sentence, unique
+from compliance.report.wording import counted, label, sentence, unique, with_units_joined
 from measurements.evidence.entry import CHOICES
+
+_OTHER = "other"
 
 
 def summarise(
-    definition: Definition, clauses: list[ClauseResult], sections: dict[ClauseResult, Section]
+    definition: Definition,
+    clauses: list[ClauseResult],
+    sections: dict[ClauseResult, Section],
+    drifts: list[Plot],
 ) -> dict[str, Any]:
     used = {check.point.get("condition") for clause in clauses for check in clause.checks}
     conditions = [condition for condition in CHOICES["condition"] if condition in used]
-    conditions = conditions if len(conditions) > 1 else []
+    conditions = [*conditions, *([_OTHER] if None in used else [])] if len(conditions) > 1 else []
     return {
         "definition": definition,
         "conditions": [label(condition) for condition in conditions],
         "matrix": [_matrix_row(clause, conditions, sections.get(clause)) for clause in clauses],
         "marginal": _marginal(clauses),
         "sections": [sections[clause] for clause in clauses if clause in sections],
+        "drifts": drifts,
+        "failed": [clause.number for clause in clauses if clause.verdict == Verdict.FAIL],
         "untried": [(clause, _why_untried(clause)) for clause in clauses if clause not in sections],
         "readings": _readings(definition, [clause for clause in clauses if clause in sections]),
         "annex": [(row, _verdict_of(row.clause, clauses)) for row in definition.annex.rows]
@@ -36,7 +44,7 @@ def summarise(
 def _matrix_row(clause: ClauseResult, conditions: list[str], section: Section | None) -> dict[str, Any]:
     verdicts = defaultdict(list)
     for check in clause.checks:
-        verdicts[check.point.get("condition")].append(check.verdict)
+        verdicts[check.point.get("condition", _OTHER)].append(check.verdict)
     return {
         "clause": clause,
         "anchor": section.anchor if section else "",
@@ -78,7 +86,8 @@ def _readings(definition: Definition, clauses: list[ClauseResult]) -> list[tuple
         for reading in clause.readings:
             numbers[reading].append(clause.number)
     general = [("All", reading) for reading in definition.readings]
-    return general + [(", ".join(relying), reading) for reading, relying in numbers.items()]
+    found = general + [(", ".join(relying), reading) for reading, relying in numbers.items()]
+    return [(relying, with_units_joined(reading)) for relying, reading in found]
 
 
 def _verdict_of(number: str, clauses: list[ClauseResult]) -> Verdict:

@@ -1,5 +1,7 @@
 import io
 import re
+import shutil
+import subprocess
 from dataclasses import replace
 from datetime import date
 
@@ -15,6 +17,9 @@ from compliance.report.documents import render_certificate, render_report
 from compliance.report.printing import Pictures, to_pdf
 from labsys.errors import InputError
 from labsys.figures import Figure, Series
+from labsys.signing.keys import current_key
+from labsys.signing.pdf import sign_pdf
+from tests.engine import bench
 
 MARKUP = '<img src="a.png"></style>{{ x }} & "b"'
 
@@ -225,3 +230,35 @@ def test_a_document_loads_no_file_by_its_address(tmp_path):
     (tmp_path / "logo.png").write_bytes(png())
     with pytest.raises(FatalURLFetchingError):
         to_pdf("document.html", {"logo": (tmp_path / "logo.png").as_uri()}, Pictures(), archival=False)
+
+
+def test_a_page_names_the_part_that_it_starts_in(draft):
+    assert re.search(r"Summary Test report R-1", draft[1])
+    assert not any("Contents Test report" in page for page in draft[1:])
+
+
+def test_a_15_hex_id_is_not_broken():
+    hex_id = "ADCDBEDCDABCDED"
+    entry = bench.reading("hex_id", hex_id)
+    campaign = bench.campaign(bench.PLB, entry, declare={"hex_id": hex_id})
+    evaluation = evaluate(campaign)
+    (labelling,) = (clause for clause in evaluation.clauses if clause.number == "4.8")
+    text = " ".join(pages(render_report(campaign, replace(evaluation, clauses=(labelling,)))))
+    assert f"{hex_id} qualitative {hex_id}" in text
+
+
+@pytest.mark.skipif(not shutil.which("verapdf"), reason="veraPDF is not installed")
+def test_verapdf_finds_a_draft_and_signed_documents_to_be_pdf_a(issued, passed, details, tmp_path):
+    signed = [
+        sign_pdf(pdf, current_key(tmp_path), name="signatory", reason="Issue")
+        for pdf in (issued, render_certificate(*passed, details))
+    ]
+    paths = [tmp_path / f"{name}.pdf" for name in ("report", "certificate", "draft")]
+    for path, pdf in zip(
+        paths, [*signed, render_report(*passed, replace(details, issued=False))], strict=True
+    ):
+        path.write_bytes(pdf)
+    ran = subprocess.run(
+        ["verapdf", "-f", "2b", "--format", "text", "-v", *paths], capture_output=True, text=True
+    )
+    assert [line.split()[0] for line in ran.stdout.splitlines()] == ["PASS"] * 3, ran.stdout
