@@ -15,7 +15,7 @@ from equipment.models import Sample
 from labsys.figures import plotly_json
 from labsys.rest.files import NamedFileSerializer, NamedFileViewSet
 from labsys.rest.scoping import ScopedViewSet, VisibleRelatedField
-from labsys.rest.serializers import ReasonSerializer, files_field, valid_data
+from labsys.rest.serializers import KeysField, ReasonSerializer, files_field, valid_data
 from measurements.evidence.exposure import ExposureEntry
 from measurements.records.serializers import FactSerializer, SupersessionSerializer
 
@@ -32,8 +32,8 @@ _KEYS = [key for key in ExposureEntry.model_fields if key not in ("log", "photog
     },
     component_name="ExposureEntry",
 )
-class ExposureEntryField(serializers.JSONField):
-    pass
+class ExposureEntryField(KeysField):
+    keys = tuple(ExposureEntry.model_fields)
 
 
 class ExposureFileSerializer(NamedFileSerializer):

@@ -10,7 +10,6 @@ from compliance.campaigns.judging import Judgement
 from compliance.engine import ClauseResult, Verdict
 from compliance.engine.declaration import Answers
 from compliance.engine.exposures.chamber import profile_in_words
-from compliance.engine.exposures.endurance import Endurance
 from compliance.engine.exposures.form import ExposureForm
 from compliance.engine.exposures.plots import probe_figures
 from compliance.engine.exposures.run import Run
@@ -70,11 +69,6 @@ def plotted(run: Run) -> Run:
     if run.exposure.log and not run.figures:
         run.figures += probe_figures(run.exposure.name, run.exposure.log)
     return run
-
-
-def is_battery_run(inputs: engine.Campaign, test: ExposureForm) -> bool:
-    place = locate(inputs.standards, test.standard, test.clause, True)
-    return any(isinstance(rule, Endurance) for rule in place.clause.check)
 
 
 def stages_of(test: ExposureForm, entry: Mapping[str, Any]) -> tuple[str, ...]:

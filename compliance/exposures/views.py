@@ -30,7 +30,7 @@ class _WhyForm(forms.Form):
     reason = forms.CharField(
         max_length=2000,
         required=False,
-        help_text="It stays on the record. None is needed only to add findings or photographs.",
+        help_text="It stays on the record. Leave it empty if you only add findings or photographs.",
     )
 
 

@@ -11,8 +11,8 @@ from django.views.decorators.http import require_POST
 from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.clauses.forms import capture_form
+from compliance.exposures.carrying import carried_to
 from compliance.exposures.forms import ExposureRecordForm
-from compliance.exposures.views import carried_to
 from compliance.inbox import services
 from compliance.inbox.models import Upload
 from compliance.inbox.targets import Suggester, Target
@@ -91,7 +91,9 @@ def _form(
 ) -> CaptureForm | ExposureRecordForm:
     data = posted(request)
     if target and (test := target.check.exposure):
-        record = ExposureRecordForm(data, request.FILES or None, test=test, entry=carried_to(test))
+        record = ExposureRecordForm(
+            data, request.FILES or None, test=test, entry=carried_to(test, campaign.sample)
+        )
         del record.fields["logs"]
         return record
     if target:

@@ -9,12 +9,13 @@ from django.urls import reverse
 from compliance.campaigns.judging import judge, terms_of
 from compliance.campaigns.next_step import clause_url
 from compliance.campaigns.pages import campaign_for
+from compliance.engine.exposures.endurance import Endurance
+from compliance.engine.exposures.timeline import locate
 from compliance.exposures.carrying import carried_to
 from compliance.exposures.forms import ExposureRecordForm, SetUpForm
 from compliance.exposures.planned import (
     clause_of,
     form_of,
-    is_battery_run,
     named_test,
     stages_of,
     warnings_before,
@@ -87,7 +88,12 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         terms = terms_of(run.campaign)
         test = form_of(terms, run.standard, run.clause)
-        context |= {"stages": stages_of(test, run.entry), "on_battery": is_battery_run(terms, test)}
+        clause = locate(terms.standards, run.standard, run.clause, True).clause
+        context |= {
+            "stages": stages_of(test, run.entry),
+            "clause": clause.number,
+            "on_battery": any(isinstance(rule, Endurance) for rule in clause.check),
+        }
         if run.count and not run.ended_at:
             context["result"], context["figures"] = progress(run)
     except InputError as error:

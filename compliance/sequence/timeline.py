@@ -49,7 +49,7 @@ class Row:
 
     @property
     def state_text(self) -> str:
-        return _STATES[self.state]
+        return "Exposed" if self.state == "started" and self.step.exposed else _STATES[self.state]
 
     @property
     def expected(self) -> str:

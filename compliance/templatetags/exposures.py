@@ -31,21 +31,33 @@ def order_warnings(judgement: Judgement, clause: ClauseResult) -> list[str]:
 def tests_of(judgement: Judgement, clause: ClauseResult) -> list[dict[str, Any]]:
     """Each environmental test of a clause, with its exposures, live runs and waivers."""
     environment = judgement.environment
-    return [
-        {
-            "test": test,
-            "exposures": [e for e in environment.counted if (e.entry["standard"], e.entry["clause"]) == key],
-            "runs": [run for run in environment.running if (run.standard, run.clause) == key],
-            "waivers": [row for row in environment.waivers.values() if (row.standard, row.clause) == key],
-        }
-        for test in tests_in(judgement, clause)
-        for key in [(test.standard, test.clause)]
-    ]
+    found = []
+    for test in tests_in(judgement, clause):
+        key = (test.standard, test.clause)
+        exposures = [e for e in environment.counted if (e.entry["standard"], e.entry["clause"]) == key]
+        runs = [run for run in environment.running if (run.standard, run.clause) == key]
+        waivers = [row for row in environment.waivers.values() if (row.standard, row.clause) == key]
+        has_waiver = any(row.is_current for row in waivers)
+        found.append(
+            {
+                "test": test,
+                "exposures": exposures,
+                "runs": runs,
+                "waivers": waivers,
+                "has_waiver": has_waiver,
+                "is_begun": bool(exposures or runs or has_waiver),
+            }
+        )
+    return found
 
 
 @register.simple_tag
 def booking_url(test: ExposureForm, sample: Sample) -> str:
-    wanted = {"sample": sample.pk, "purpose": purpose_of(test), "hours": math.ceil(test.expected_s / 3600)}
+    wanted: dict[str, int | str] = {
+        "sample": sample.pk,
+        "purpose": purpose_of(test),
+        "hours": math.ceil(test.expected_s / 3600),
+    }
     if usual := usual_rig(test):
         wanted["instrument"] = usual.pk
     return f"{reverse('equipment:new-booking')}?{urlencode(wanted)}"

@@ -19,7 +19,7 @@ from labsys.web.forms import MomentField, RecordForm, input_errors, posted
 from labsys.web.views import acting_user
 
 _DAYS = 14
-_WORKING_HOURS = 9
+_WORKING_DAY = timedelta(hours=9)
 _RECENT_SAMPLES = 200
 
 
@@ -81,17 +81,25 @@ def calendar(request: HttpRequest) -> HttpResponse:
 
 
 def _suggested_times(request: HttpRequest) -> dict[str, datetime]:
-    """A working day or `hours`, from the morning of `day` or, on this day, from the present hour."""
+    """A working day, or the first `hours` for which the chamber is free. Today they begin with this hour."""
     start, now = datetime.combine(_day(request, "day"), time(8)), timezone.make_naive(timezone.now())
     if start.date() == now.date():
         start = max(start, now.replace(minute=0, second=0, microsecond=0))
     hours = request.GET.get("hours", "")
-    length = int(hours) if hours.isdecimal() and len(hours) < 5 else 0
-    return {"start": start, "end": start + timedelta(hours=length or _WORKING_HOURS)}
+    if not (hours.isdecimal() and len(hours) < 5 and int(hours)):
+        return {"start": start, "end": start + _WORKING_DAY}
+    length, chosen = timedelta(hours=int(hours)), request.GET.get("instrument", "")
+    if chosen.isdecimal() and len(chosen) < 10:
+        taken = Booking.objects.filter(instrument=int(chosen))
+        while clash := taken.during(*map(timezone.make_aware, (start, start + length))).last():
+            start = max(timezone.make_naive(clash.end), start + timedelta(minutes=1))
+    return {"start": start, "end": start + length}
 
 
 def new_booking(request: HttpRequest) -> HttpResponse:
     user = acting_user(request, "booking.edit")
+    if request.method == "GET" and not Instrument.objects.filter(kind__in=BOOKABLE).exists():
+        return redirect("equipment:calendar")  # It says how to register one.
     initial = {key: request.GET.get(key) for key in ("instrument", "sample", "purpose")}
     form = _BookingForm(posted(request), initial=initial | _suggested_times(request))
     if form.is_valid():

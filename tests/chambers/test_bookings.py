@@ -1,6 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
@@ -101,3 +101,19 @@ def test_of_eight_who_book_at_once_one_gets_the_chamber(demo_server):
     with ThreadPoolExecutor(8) as pool:
         answers = pool.map(lambda n: send("bookings", booking(chamber, f"0{n}", "12"))[0], range(8))
     assert sorted(answers) == [201] + [400] * 7
+
+
+def test_the_form_suggests_the_first_time_for_which_the_chamber_is_free(chamber, engineer, pages_as):
+    for start, end in ((6, 12), (14, 20)):
+        times = {
+            "start": datetime(2099, 3, 2, start, tzinfo=UTC),
+            "end": datetime(2099, 3, 2, end, tzinfo=UTC),
+        }
+        book(user=engineer, instrument=chamber, purpose="Other", **times)
+    for hours, free in ((2, 12), (3, 20)):
+        url = f"/chambers/bookings/new/?instrument={chamber.pk}&day=2099-03-02&hours={hours}"
+        assert pages_as(engineer).get(url).context["form"]["start"].value() == datetime(2099, 3, 2, free)
+
+
+def test_a_lab_without_a_chamber_is_led_to_register_one(engineer, pages_as):
+    assert "Register one" in pages_as(engineer).get("/chambers/bookings/new/", follow=True).text

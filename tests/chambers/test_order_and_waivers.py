@@ -99,6 +99,8 @@ def test_a_waiver_counts_only_while_a_reviewer_accepts_it(
     pages_as(acme_user).post(f"/campaigns/{campaign.pk}/waivers/new/?standard=en-302-961&clause=7.7", body)
     row = Waiver.objects.get()
     assert check(campaign, "7.7").verdict == "incomplete"
+    clause = pages_as(engineer).get(f"/campaigns/{campaign.pk}/clauses/en-302-961/7.7/")
+    assert "Ask for a waiver" not in clause.text
     assert "To decide" in pages_as(reviewer).get("/").text
     for user in (acme_user, engineer):
         assert pages_as(user).post(row.get_absolute_url(), {"decision": "accept"}).status_code == 403
@@ -140,16 +142,25 @@ def test_a_step_that_has_been_exposed_is_no_longer_warned_of(start, expose, page
 
 
 def test_one_deviation_form_takes_several_clauses_and_the_report_names_their_standard(
-    campaign, reviewer, pages_as, judged
+    campaign, reviewer, pages_as, judged, api
 ):
     pages = pages_as(reviewer)
     url = f"/campaigns/{campaign.pk}/deviations/new/"
     assert f"{url}?step=en-302-961+8.1" in pages.get(f"/campaigns/{campaign.pk}/clauses/en-302-961/8.1/").text
     pages.post(url, {"step": ["en-302-961 8.1", "en-302-961 8.2"], "reason": "Agreed"})
     offered = dict(pages.get(url).context["form"].fields["step"].choices)
+    sequence, steps = steps_of(api, campaign)
+    assert ("8.1" in sequence["next"], steps["8.3"]["state"]) == (True, "waiting")
     # Nothing comes before the drop.
     assert "en-302-961 8.3" in offered and not {"en-302-961 7.4", "en-302-961 8.1"} & offered.keys()
     assert deviations(judged(campaign).inputs, Details()) == [
         f"EN 302 961, clause {clause}, out of order: Agreed. Authorised by {reviewer}."
         for clause in ("8.1", "8.2")
     ]
+
+
+def test_a_log_that_waits_to_be_read_is_not_asked_for_its_start(campaign, expose, log, check):
+    expose("7.13", start="2026-03-01T09:00")
+    expose("7.5.2", log())
+    result = check(campaign, "7.5.2").result
+    assert (result.verdict, result.reason) == ("incomplete", "The chamber's log has not been read.")

@@ -232,7 +232,7 @@ def _fit_times(run: Run) -> None:
 
 def _result(run: Run, name: str) -> Result:
     if name not in run.parts:
-        return Result(Verdict.INCOMPLETE, "It is judged once the log can be.", evidence=(run.exposure.id,))
+        return Result(Verdict.INCOMPLETE, "It cannot be judged without the log.", evidence=(run.exposure.id,))
     result = run.parts[name].result(run.exposure.id)
     if name == FINDINGS and result.details and run.spoilt(PROFILE, SETUP):
         reason = f"The exposure is invalid, so this says nothing about the sample. {result.reason}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from compliance.engine.evaluation import Detail
 from compliance.engine.exposures.derived import FromRecord, observed_in
-from compliance.engine.exposures.plots import probe_figures, shown_unit
+from compliance.engine.exposures.plots import probe_figures, shown_unit, with_edges
 from compliance.engine.exposures.run import PROFILE, TIMING, Run, length, seconds
 from compliance.engine.limits import Bounds, Observed
 from compliance.engine.points import Point
@@ -85,7 +85,8 @@ class Endurance(FromRecord):
             ]
             for probe, low, high in self._watched(scope, point, run)
         }
-        yield from probe_figures(run.exposure.name, replace(log, probes=tuple(marks)), marks.__getitem__)
+        for figure in probe_figures(run.exposure.name, replace(log, probes=tuple(marks)), marks.__getitem__):
+            yield with_edges(figure)
 
     def watch(self, scope: Scope, run: Run) -> None:
         """Say of a run in progress how far it has come, and what is outside its limits now.

@@ -33,6 +33,17 @@ def probe_figures(
             yield log_figure(f"{what} during {name}", replace(log, probes=tuple(group)), measures, marks)
 
 
+def with_edges(figure: Figure) -> Figure:
+    """A band that lasts the whole log fills the plot, so its edges are drawn too."""
+    edges = {
+        y: Series("Limit", np.array([band.x_from, band.x_to]), np.array([y, y]), "limit")
+        for band in figure.bands
+        for y in (band.y_from, band.y_to)
+        if y is not None
+    }
+    return replace(figure, series=(*figure.series, *edges.values()))
+
+
 def log_figure(title: str, log: Log, measures: str, marks: Iterable[Band]) -> Figure:
     """The marks' x is in seconds."""
     unit_s, unit = (86400, "Days") if log.end_s > _DAYS_FROM_S else (3600, "Hours")

@@ -1,6 +1,6 @@
 """A campaign's tests as steps in time: what is done, what may come next, and what is going wrong now."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -26,6 +26,7 @@ _STATES = {
     Verdict.WAIVED: "waived",
     Verdict.NOT_APPLICABLE: "not-applicable",
 }
+_MOST_TITLES = 4
 _OPEN = ("repeat", "started", "ready", "waiting")
 
 
@@ -105,8 +106,9 @@ def _sequence(timeline: Timeline, evaluation: Evaluation, standard: str) -> Sequ
     to_come = {step.clause for step in steps if step.to_come}
     for n, step in enumerate(steps):
         before = timeline.before(step.clause)
-        waits_for = tuple(dict.fromkeys(p.clause.number for p in before if p.clause.number in to_come))
-        recoveries = [run.recovered for p in before for run in timeline.runs(p.test) if run.recovered]
+        binding = [] if timeline.deviation(step.clause) else before
+        waits_for = tuple(dict.fromkeys(p.clause.number for p in binding if p.clause.number in to_come))
+        recoveries = [run.recovered for p in binding for run in timeline.runs(p.test) if run.recovered]
         state = "waiting" if step.state == "ready" and waits_for else step.state
         not_before = max(recoveries, key=_as_read, default=None)
         steps[n] = replace(
@@ -132,26 +134,31 @@ def _with_runs(step: Step, checks: tuple[Check, ...], runs: list[Run]) -> Step:
     )
 
 
+def _named(steps: Iterable[Step], clauses: Collection[str]) -> str:
+    """With their titles, unless there are too many to read."""
+    titles = {step.clause: f" ({step.title})" if len(clauses) <= _MOST_TITLES else "" for step in steps}
+    return ", ".join(clause + titles[clause] for clause in clauses)
+
+
 def order_warnings(
     campaign: Campaign, evaluation: Evaluation, standard: str, clause: str, at: datetime | None = None
 ) -> list[str]:
     """How testing a clause, at a time or next, would break the order. Empty if it would not."""
     timeline = _timeline(campaign, standard)
     steps = _sequence(timeline, evaluation, standard).steps
-    titles = {step.clause: f"{step.clause} ({step.title})" for step in steps}
     step = next((step for step in steps if lies_under(clause, step.clause)), None)
     if step is None:
         return []
     warnings = []
     if not timeline.deviation(step.clause):
         if step.waits_for:
-            warnings.append(f"These must be over first: {', '.join(titles[n] for n in step.waits_for)}.")
+            warnings.append(f"These must be over first: {_named(steps, step.waits_for)}.")
         if at and step.not_before and seconds_between(at, step.not_before) > 0:
             warnings.append(f"The sample must recover until {clock(step.not_before)}.")
         elif early := timeline.too_early(step.clause, at):
             warnings.append(f"It would be before {early[0].partition(' before ')[2]}.")
     spoilt = [
-        titles[later.clause]
+        later.clause
         for later in steps
         if (later.state in ("done", "failed", "started") or later.exposed)
         and any(place.clause.number == step.clause for place in timeline.before(later.clause))
@@ -159,7 +166,7 @@ def order_warnings(
         and not (at and later.start and seconds_between(at, later.start) > 0)
     ]
     if spoilt:
-        warnings.append(f"These must follow it, and would have to be repeated: {', '.join(spoilt)}.")
+        warnings.append(f"These must follow it, and would have to be repeated: {_named(steps, spoilt)}.")
     return warnings
 
 

@@ -161,7 +161,11 @@ class Timeline:
         else:
             outcome.faults += broken
         others = [(p, r) for p, r in made if set(r.exposure.entry.unit) & set(run.exposure.entry.unit)]
-        if not (run.start or run.end):
+        # A log that is still to be read will give the times.
+        waits_for_log = (
+            run.exposure.entry.log and not run.exposure.log and isinstance(place.test, ChamberTest)
+        )
+        if not (run.start or run.end or waits_for_log):
             ordered = any(self._must_follow(place, p) or self._must_follow(p, place) for p, _ in others)
             (outcome.lacking if ordered else outcome.notes).append(
                 "give its start, which shows its place in the order of tests"
