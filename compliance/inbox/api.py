@@ -18,7 +18,9 @@ from labsys.accounts.permissions import require
 from labsys.errors import InputError
 from labsys.rest.files import NamedFileSerializer
 from labsys.rest.scoping import ScopedViewSet, VisibleRelatedField
-from labsys.rest.serializers import ReasonSerializer, valid_data
+from labsys.rest.serializers import KeysField, ReasonSerializer, valid_data
+from measurements.evidence import Entry
+from measurements.evidence.exposure import ExposureEntry
 from measurements.records.checking import storable
 
 
@@ -49,11 +51,15 @@ class _CampaignField(VisibleRelatedField[Campaign]):
         return super().to_internal_value(re.sub("^[Cc]", "", data) if isinstance(data, str) else data)
 
 
+class _EitherEntryField(KeysField):
+    keys = (*Entry.model_fields, *ExposureEntry.model_fields)
+
+
 class PlacementSerializer(serializers.Serializer[Any]):
     campaign = _CampaignField(queryset=Campaign.objects.all(), required=False, help_text="12, or C12.")
     sample = VisibleRelatedField(queryset=Sample.objects.all(), required=False, help_text="In place of it.")
     check = serializers.CharField(required=False, help_text="A test point's key, which starts the entry.")
-    entry = serializers.JSONField(default=dict, help_text="As for a measurement, or for an exposure.")
+    entry = _EitherEntryField(default=dict, help_text="As for a measurement, or for an exposure.")
 
 
 class NewUploadSerializer(PlacementSerializer):

@@ -28,7 +28,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, PermissionDenied):
         error = exceptions.PermissionDenied(str(error) or None)
     elif isinstance(error, Http404):
-        error = exceptions.NotFound()
+        error = exceptions.NotFound("There is nothing at this address that this token may see.")
     response = exception_handler(error, context)
     if response is None or not isinstance(error, exceptions.APIException):
         return None

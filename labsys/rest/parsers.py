@@ -29,5 +29,17 @@ class JSONParser(parsers.JSONParser):
         return data
 
 
+class FormParser(parsers.FormParser):
+    """curl calls any body a form unless it is told otherwise, and JSON would be read as one empty field."""
+
+    def parse(
+        self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
+    ) -> Any:
+        data = super().parse(stream, media_type, parser_context)
+        if next(iter(data), "").lstrip().startswith(("{", "[")):
+            raise ParseError("This is JSON, sent as a form. Add the header Content-Type: application/json.")
+        return data
+
+
 def _nests(value: object) -> bool:
     return isinstance(value, dict | list)

@@ -40,6 +40,12 @@ class ScopedViewSet(viewsets.GenericViewSet[_Model]):
 class VisibleRelatedField(serializers.PrimaryKeyRelatedField[_Model]):
     """An id. One that the caller may not see is refused as if it did not exist."""
 
+    default_error_messages = {
+        "does_not_exist": "Nothing that this token may see has the id {pk_value}. "
+        "Check the id, and for a station the samples that are chosen on its page.",
+        "incorrect_type": "This is not an id. Send the record's `id`, which is a whole number.",
+    }
+
     def get_queryset(self) -> QuerySet[_Model]:
         rows: Any = super().get_queryset()
         visible: QuerySet[_Model] = rows.visible_to(self.context["request"].user)
