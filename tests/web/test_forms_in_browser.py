@@ -1,5 +1,7 @@
 """What every form does in Chromium while it is sent, and when it is refused."""
 
+import os
+
 import pytest
 from playwright.sync_api import expect
 
@@ -47,4 +49,20 @@ def test_a_form_shows_its_work_and_outlasts_a_lost_connection(calibration_form, 
     only.abort()
     expect(calibration_form.get_by_role("alert")).to_contain_text("could not be reached")
     assert page.locator("[name=certificate]").evaluate("input => input.files[0].name") == CERTIFICATE["name"]
+    page.errors.clear()
+
+
+def test_a_file_that_was_mended_after_it_was_chosen_is_asked_for_again(calibration_form, page, tmp_path):
+    path = tmp_path / "certificate.pdf"
+    path.write_bytes(b"%PDF-1.4 first")
+    os.utime(path, (1e9, 1e9))
+    page.locator("[name=certificate]").set_input_files(path)
+    page.locator("[name=due_on]").fill("2025-03-01")
+    calibration_form.locator("button.primary").click()
+    expect(calibration_form.locator(".errorlist")).to_be_visible()
+    path.write_bytes(b"%PDF-1.4 mended")
+    calibration_form.locator("button.primary").click()
+    expect(calibration_form.get_by_role("alert")).to_contain_text(
+        "certificate.pdf changed after it was chosen"
+    )
     page.errors.clear()

@@ -13,12 +13,12 @@ function sendFiles(form, button) {
   request.responseType = "document";
   request.upload.onprogress = ({ loaded, total }) => (bar.value = loaded / total);
   request.upload.onload = () => bar.removeAttribute("value"); // Now the server is at work.
-  request.onloadend = () => {
+  request.onloadend = async () => {
     if (request.status === 204) return openPage(new URL(request.getResponseHeader("Location"), location));
     bar.remove();
     setBusy(form, false);
     if (request.status === 200 && !request.response.querySelector(FAULTS)) showAnswer(request.response);
-    else showRefusal(form, request);
+    else showRefusal(form, request, request.status ? "" : await dropChangedFiles(form));
   };
   request.send(new FormData(form, button));
 }
@@ -34,7 +34,22 @@ function showAnswer(page) {
   scrollTo(0, 0);
 }
 
-function showRefusal(form, { status, response: page }) {
+// A browser sends nothing if a file was saved again after it was chosen, as when its faults were mended.
+async function dropChangedFiles(form) {
+  const changed = [];
+  for (const input of form.querySelectorAll("[type=file]")) {
+    for (const file of [...input.files]) {
+      await file.slice(0, 1).arrayBuffer().catch(() => {
+        changed.push(file.name);
+        input.value = "";
+        nameFiles(input);
+      });
+    }
+  }
+  return changed.length ? `Nothing was sent: ${changed.join(", ")} changed after it was chosen. Choose it again.` : "";
+}
+
+function showRefusal(form, { status, response: page }, cause) {
   const inputs = [...form.querySelectorAll("[type=file]")];
   const twin = (parent, input) => parent.querySelector(`[type=file][name="${CSS.escape(input.name)}"]`);
   const answered = [...(page?.forms ?? [])].find((each) => twin(each, inputs[0]) && each.querySelector(FAULTS));
@@ -47,7 +62,7 @@ function showRefusal(form, { status, response: page }) {
   } else {
     const said = [...(page?.querySelectorAll(`${FAULTS}, .empty h1 + p`) ?? [])].map((each) => each.textContent);
     const otherwise = status ? `The server answered with error ${status}.` : "Labsys could not be reached.";
-    const textContent = said.join(" ") || `${otherwise} Look whether it was saved before you send it again.`;
+    const textContent = cause || said.join(" ") || `${otherwise} Look whether it was saved before you send it again.`;
     form.prepend(Object.assign(document.createElement("p"), { className: "notice error not-sent", role: "alert", textContent }));
   }
   showFirstFault(form);
