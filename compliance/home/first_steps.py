@@ -1,16 +1,19 @@
 """What an administrator does on a lab's first day, shown on Home until it is done."""
 
 from dataclasses import dataclass
+from urllib.parse import urlencode
 
 from django.conf import settings
 from django.urls import reverse
 
+from compliance.campaigns.models import Campaign
 from compliance.documents.models import Document
 from equipment.instruments.models import Instrument
 from labsys import mail
 from labsys.accounts.models import Client, LabProfile, User
 from labsys.accounts.permissions import Role, can
 from labsys.signing.keys import current_key
+from measurements.setups.models import Setup
 
 
 @dataclass(frozen=True)
@@ -23,18 +26,19 @@ class Step:
 
 
 def first_steps(user: User) -> list[Step]:
-    """Empty once all that is needed has been done, or the lab has issued a document."""
+    """Empty once the needed ones are done and a campaign has started, or the lab has issued a document."""
     if not can(user, "lab.edit") or Document.objects.exists():
         return []
     lab, profile, client = LabProfile.current(), reverse("accounts:lab"), Client.objects.first()
     invite = reverse("accounts:invite")
+    unfilled = [role for role in (Role.REVIEWER, Role.SIGNATORY) if not mail.users_with(role)]
     needed = {
         "name": lab.name != LabProfile().name,
-        "people": all(map(mail.users_with, (Role.REVIEWER, Role.SIGNATORY))),
+        "people": not unfilled,
         "instrument": Instrument.objects.exists(),
         "client": bool(client),
     }
-    if all(needed.values()):
+    if all(needed.values()) and Campaign.objects.exists():
         return []
     return [
         Step(
@@ -63,7 +67,7 @@ def first_steps(user: User) -> list[Step]:
         Step(
             "Invite a reviewer and a signatory",
             "A report needs both, and one person can hold both roles.",
-            invite,
+            f"{invite}?{urlencode({'role': unfilled}, doseq=True)}",
             needed["people"],
         ),
         Step(
@@ -71,6 +75,13 @@ def first_steps(user: User) -> list[Step]:
             "One by one with its calibration, or all at once from a spreadsheet.",
             reverse("equipment:instruments"),
             needed["instrument"],
+        ),
+        Step(
+            "Add a set-up",
+            "It corrects levels for antennas and cables, and gives each measurement its uncertainty.",
+            reverse("measurements:setups"),
+            Setup.objects.exists(),
+            optional=True,
         ),
         Step(
             "Register a client",
@@ -86,3 +97,7 @@ def first_steps(user: User) -> list[Step]:
             optional=True,
         ),
     ]
+
+
+def next_needed(steps: list[Step]) -> Step | None:
+    return next((step for step in steps if not step.done and not step.optional), None)

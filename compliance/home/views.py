@@ -9,17 +9,19 @@ from django.shortcuts import render
 from compliance.campaigns.judging import refresh_summaries
 from compliance.campaigns.models import Campaign
 from compliance.engine.verdict import Verdict
-from compliance.home.first_steps import first_steps
+from compliance.home.first_steps import first_steps, next_needed
 from compliance.home.to_do import to_do
 from compliance.portal.home import client_home
+from compliance.portal.models import ClientRequest, RequestState
 from equipment.instruments.models import Instrument
 from equipment.instruments.reminders import needing_calibration
 from equipment.models import Product, Sample
-from labsys.accounts.models import Client
+from labsys.accounts.models import Client, User
 from labsys.accounts.permissions import can
 from labsys.web.views import acting_user
 
 _ROWS = 10
+_UNDER_WAY = (RequestState.SUBMITTED, RequestState.ACCEPTED)
 _STATS = {
     Verdict.INCOMPLETE: "In test",
     Verdict.INVALID: "Waiting for a repeat",
@@ -33,7 +35,12 @@ def home(request: HttpRequest) -> HttpResponse:
     if user.client_id:
         return client_home(request, user)
     campaigns = Campaign.objects.visible_to(user)
-    context: dict[str, Any] = {"campaigns": campaigns.for_lists()[:_ROWS], "first_steps": first_steps(user)}
+    steps = first_steps(user)
+    context: dict[str, Any] = {
+        "campaigns": campaigns.for_lists()[:_ROWS],
+        "first_steps": steps if next_needed(steps) else [],
+        "optional_steps": [step for step in steps if not step.done],
+    }
     if can(user, "verdict.read"):
         refresh_summaries(campaigns)
         counts = dict(campaigns.order_by().values_list("verdict").annotate(Count("pk")))
@@ -45,6 +52,8 @@ def home(request: HttpRequest) -> HttpResponse:
                 "client": Client.objects.exists,
                 "product": Product.objects.exists,
                 "sample": Sample.objects.exists,
+                "invited": User.objects.exclude(client=None).exists,
+                "request": ClientRequest.objects.filter(state__in=_UNDER_WAY).exists,
             },
         }
     return render(request, "compliance/home.html", context)

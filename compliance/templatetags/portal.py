@@ -5,7 +5,7 @@ from django import template
 from compliance.campaigns.models import Campaign
 from compliance.declarations.effect import Effect, effect_on
 from compliance.engine.evaluation import ClauseResult
-from compliance.home.first_steps import Step, first_steps
+from compliance.home.first_steps import Step, first_steps, next_needed
 from compliance.portal import checklist
 from compliance.portal.models import Item
 from compliance.portal.progress import progress_of
@@ -18,7 +18,7 @@ register.filter("needs", checklist.needs_of)
 
 @register.simple_tag(takes_context=True)
 def next_first_step(context: template.Context) -> Step | None:
-    return next((step for step in first_steps(context["user"]) if not step.done and not step.optional), None)
+    return next_needed(first_steps(context["user"]))
 
 
 @register.simple_tag

@@ -37,14 +37,15 @@ def invite(request: HttpRequest) -> HttpResponse:
     client = Client.objects.filter(pk=named[:18]).first() if named.isdecimal() else None
     is_first = client and not client.users.exists()
     contact = {"email": client.contact_email, "full_name": client.contact_name} if client and is_first else {}
-    form = InvitationForm(posted(request), initial={"client": client, **contact})
+    initial = {"client": client, "lab_roles": request.GET.getlist("role"), **contact}
+    form = InvitationForm(posted(request), initial=initial)
     if client:
         del form.fields["lab_roles"]
     if form.is_valid():
         with input_errors(form):
             return _show_link(request, *invitations.invite(user=user, **form.cleaned_data))
     context = {
-        "title": "Invite someone",
+        "title": f"Invite someone at {client}" if client else "Invite someone",
         "intro": "They get a link with which to choose their own password.",
         "form": form,
         "submit": "Invite",

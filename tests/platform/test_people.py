@@ -223,4 +223,13 @@ def test_home_leads_the_administrator_through_the_first_steps(administrator, eng
     request.getfixturevalue("acme")
     assert browser.get("/").text.count(">To do<") == 1
     browser.post("/lab/users/invite/", {"email": "head@example.org", "lab_roles": ["reviewer", "signatory"]})
-    assert "Set up your lab" not in browser.get("/").text
+    page = browser.get("/").text
+    assert ("Set up your lab" in page, "signing key" in page) == (False, True)
+    request.getfixturevalue("campaign")
+    assert "signing key" not in browser.get("/").text
+
+
+def test_the_step_for_people_ticks_the_roles_that_nobody_holds(administrator, reviewer, pages_as):
+    browser = pages_as(administrator)
+    url = re.search(r'href="([^"]+)"><strong>Invite a reviewer', browser.get("/").text)[1]
+    assert re.findall(r'value="(\w+)"[^>]* checked', browser.get(url).text) == ["signatory"]
