@@ -33,6 +33,8 @@ class DeclarationForm(ConditionalForm):
 
     def clean(self) -> None:
         for fault in usable_answers(self._definitions, self.values())[1]:
+            if fault.cause.endswith("has no unit"):  # The question's own is a better hint than all that fit.
+                fault.remedy = f"Add it, such as {self._questions[fault.place].unit}"
             self.add_error(fault.place, fault.unplaced)
 
     def values(self) -> dict[str, Any]:

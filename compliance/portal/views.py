@@ -14,7 +14,7 @@ from compliance.declarations.forms import DeclarationForm, differences
 from compliance.engine.judging import questions
 from compliance.portal import supplying
 from compliance.portal.answering import obstacle
-from compliance.portal.checklist import Line, answers_of, checklist, effect_of_answers, unanswered
+from compliance.portal.checklist import Line, answers_of, checklist, effect_of_answers, needs_of, unanswered
 from compliance.portal.forms import CloseForm, DocumentForm, NoteForm, RequestForm
 from compliance.portal.models import DECLARATION, ClientRequest, ItemFile, ItemState, RequestState
 from equipment.models import Product
@@ -83,6 +83,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
         "declaration": _declaration(row, lines[0], user),
         "drafts": [line for line in lines if line.state == ItemState.DRAFT],
         "needs": [line for line in lines if line.is_clients_turn and line.state != ItemState.DRAFT],
+        "returned": [line for line in lines if line.state == ItemState.RETURNED],
         "unanswered": [line for line in lines if line.state == ItemState.SUBMITTED],
         "obstacle": obstacle(row),
         "is_open": row.state != RequestState.CLOSED,
@@ -94,7 +95,11 @@ def _declaration(row: ClientRequest, line: Line, user: User) -> dict[str, Any]:
     """Its answers; while it is under way also what it changes, and what that does to the plan."""
     values, definitions = answers_of(row, line), row.definitions
     asked, is_pending = questions(definitions), line.state in (ItemState.DRAFT, ItemState.SUBMITTED)
+    returned = next((item for item in line.versions[1:] if item.state != ItemState.REPLACED), None)
+    is_mended = is_pending and returned and returned.state == ItemState.RETURNED
     return {
+        "returned": returned if is_mended else None,
+        "mended": differences(asked, returned.values, values) if returned and is_mended else [],
         "answers": differences(asked, {}, values),
         "changes": differences(asked, row.declared.values, values) if row.declared and is_pending else [],
         "open": unanswered(definitions, values) if line.item else [],
@@ -123,6 +128,8 @@ def _declaration_page(request: HttpRequest, row: ClientRequest, line: Line) -> H
     if all([form.is_valid(), note.is_valid()]):
         with input_errors(note):
             supplying.save_declaration(user=user, request=row, values=form.values(), **note.cleaned_data)
+            if "send" in request.POST:
+                return submit(request, row.pk)
             if "stay" not in request.POST:
                 return redirect(row)
             messages.success(request, "The draft is saved. You can leave, and come back to it from Home.")
@@ -139,12 +146,19 @@ def _declaration_page(request: HttpRequest, row: ClientRequest, line: Line) -> H
 
 def _document_page(request: HttpRequest, row: ClientRequest, line: Line) -> HttpResponse:
     form = DocumentForm(posted(request), request.FILES or None, item=line.item)
+    wanted = (each for each in needs_of(row) if each.state != ItemState.DRAFT and each.key != line.key)
+    following = next(wanted, None)
     if form.is_valid():
         with input_errors(form):
             supplying.save_document(user=acting_user(request), request=row, key=line.key, **form.cleaned_data)
+            if "send" in request.POST:
+                return submit(request, row.pk)
             messages.success(request, f"{line.title} is saved. The lab gets it when you send the request.")
+            if following and "next" in request.POST:
+                return redirect("compliance:request-item", row.pk, following.key)
             return redirect(row)
-    return render(request, "compliance/portal/document.html", {"row": row, "line": line, "form": form})
+    context = {"row": row, "line": line, "form": form, "following": following}
+    return render(request, "compliance/portal/document.html", context)
 
 
 @require_POST

@@ -240,3 +240,40 @@ def test_a_model_of_another_client_is_a_new_product(rival_user, product, enginee
     declare(user=engineer, product=product, values=answers)
     row = supplying.open_request(user=rival_user, model=product.model, standards=["en-302-961"])
     assert row.product is None and row.declared is None
+
+
+def test_a_returned_declaration_is_mended_in_one_step_and_shows_what_changed(
+    submitted, acme_user, engineer, answers, pages_as
+):
+    client, here = pages_as(acme_user), submitted.get_absolute_url()
+    item = submitted.items.get(key="declaration")
+    answering.decide(user=engineer, item=item, accept=False, comment="It does not float")
+    assert "The lab returned the declaration" in client.get(here).text
+    typed = {key: str(value).lower() for key, value in answers.items()}
+    client.post(f"{here}items/declaration/", typed | {"category": "2", "send": ""})
+    assert states(submitted)["declaration"] == "submitted"
+    changes = pages_as(engineer).get(here).text.partition("Since it was returned")[2].partition("</dl>")[0]
+    assert changes.count("<dt>") == 1 and "<del>1</del> → 2" in changes
+
+
+def test_each_document_leads_to_the_next_that_is_needed(submitted, acme_user, pages_as):
+    client, url = pages_as(acme_user), f"{submitted.get_absolute_url()}items/{needs_of(submitted)[0].key}/"
+    for _ in needs_of(submitted):
+        url = client.post(url, {"note": "By post", "next": ""}).url
+    assert url == submitted.get_absolute_url() and "missing" not in states(submitted).values()
+
+
+def test_a_clients_empty_lists_lead_to_a_request(acme_user, pages_as):
+    for url in ("/requests/", "/campaigns/", "/samples/", "/products/"):
+        empty = pages_as(acme_user).get(url).text.partition('class="empty"')[2].partition("</p>")[0]
+        assert "/requests/new/" in empty, url
+
+
+def test_a_bare_number_is_answered_with_the_questions_own_unit(acme_user, pages_as):
+    client = pages_as(acme_user)
+    form = client.post("/requests/new/", {"model": "PLB", "standards": ["en-302-152-1"]}).url
+    assert "Add it, such as years" in client.post(form, {"battery_life": "10"}).text
+
+
+def test_home_does_not_ask_the_lab_for_a_product_that_a_request_brings(submitted, engineer, pages_as):
+    assert "Register a product" not in pages_as(engineer).get("/").text
