@@ -73,7 +73,7 @@ class AuditEntry(AppendOnly):
 
     @property
     def summary(self) -> str:
-        return self.action.replace(".", " ").replace("_", " ").capitalize()
+        return self.action.replace(".", " ").replace("_", " ").replace("setup", "set-up").capitalize()
 
     @property
     def changes(self) -> list[tuple[str, str, str]]:

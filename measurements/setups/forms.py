@@ -6,17 +6,22 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
+from django.urls import reverse
+from django.utils.html import format_html
 
 from equipment.instruments.history import CORRECTING
 from equipment.instruments.models import Instrument
 from labsys.errors import InputError
+from labsys.validation import validate
+from labsys.web.forms import input_errors
 from measurements.evidence.budget import DISTRIBUTIONS
 from measurements.evidence.budget_table import quantity_label
-from measurements.evidence.setup import BUDGETED, RESULTS
+from measurements.evidence.setup import BUDGETED, RESULTS, Setup
 from measurements.setups.models import SetupVersion
 
 _TYPE_A = "readings"
 _MOST_TERMS = 60
+_QUANTITIES = sorted(((q, quantity_label(q)) for q in BUDGETED), key=lambda choice: choice[1].casefold())
 
 
 def _text(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
@@ -51,17 +56,21 @@ class SetupForm(_Revision):
     chain = _ticks(
         "Signal chain", "Between the sample and the receiver. Their calibrations correct each level."
     )
-    result = forms.ChoiceField(label="With an antenna, levels become", choices=list(RESULTS.items()))
-    distance = _text("Measuring distance", "For ERP or EIRP.", placeholder="m")
+    result = forms.ChoiceField(
+        label="With an antenna, levels become",
+        choices=list(RESULTS.items()),
+        help_text="The built-in limits on emissions are powers, so choose ERP for those.",
+    )
+    distance = _text("Measuring distance", "For ERP or EIRP.", placeholder="Such as 10 m")
     site_gain = _text(
         "Gain of the site",
         "For ERP or EIRP: what reflections add to the field. 0 dB in free space.",
-        placeholder="dB",
+        placeholder="Such as 0 dB",
     )
     full_scale = _text(
         "Receiver's full scale",
         "For IQ captures: the power at its input that reads full scale. It gives a 406 MHz burst's power.",
-        placeholder="dBm",
+        placeholder="Such as -10 dBm",
     )
 
     def __init__(self, data: Any, version: SetupVersion | None) -> None:
@@ -79,11 +88,17 @@ class SetupForm(_Revision):
         for name, offered in (("instruments", plain), ("chain", chain)):
             field: Any = self.fields[name]
             field.choices = [(row.code, str(row)) for row in offered]
-            field.help_text = (
-                field.help_text if offered else "The register of instruments has none to offer yet."
-            )
+            if not offered:
+                link = reverse("equipment:new-instrument")
+                field.help_text = format_html('None is registered yet. <a href="{}">Register one</a>.', link)
         del self.fields["name" if version else "reason"]
         self.order_fields([name for name in self.fields if name != "reason"])
+
+    def clean(self) -> None:
+        """Mark every mistyped value at once. The service would stop at the first."""
+        for name, text in self.given("distance", "site_gain", "full_scale").items():
+            with input_errors(self):
+                validate(Setup, {"name": "typed", name: text})
 
     def definition(self) -> dict[str, Any]:
         given = self.given(
@@ -139,7 +154,7 @@ class BudgetForm(_Revision):
     unit = _text("Unit", placeholder="dB, Hz, %, …")
     k = _text("Fixed coverage factor k", placeholder="From Student's t")
     confidence = _text("Or level of confidence", placeholder="95.45 %")
-    quantities = _ticks("It gives the uncertainty of", choices=[(q, quantity_label(q)) for q in BUDGETED])
+    quantities = _ticks("It gives the uncertainty of", choices=_QUANTITIES)
 
     def __init__(self, data: Any, budget: Mapping[str, Any], version: SetupVersion) -> None:
         quantities = budget.get("quantities", [])

@@ -60,7 +60,7 @@ def new_setup(request: HttpRequest) -> HttpResponse:
             return redirect(services.create_setup(user=user, name=name, definition=form.definition()))
     words = {"title": "Add a set-up", "intro": "Its uncertainty budgets come next.", "submit": "Add set-up"}
     context = {"form": form, "cancel": reverse("measurements:setups"), **words}
-    return render(request, "measurements/setups/form.html", context)
+    return render(request, "measurements/ticks_form.html", context)
 
 
 def edit_setup(request: HttpRequest, pk: int) -> HttpResponse:
@@ -73,7 +73,7 @@ def edit_setup(request: HttpRequest, pk: int) -> HttpResponse:
             services.revise_setup(user=user, setup=row, definition=definition, **why)
             return redirect(row)
     context = {"title": f"Edit {row}", "form": form, "cancel": row.get_absolute_url(), "crumbs": [row]}
-    return render(request, "measurements/setups/form.html", context)
+    return render(request, "measurements/ticks_form.html", context)
 
 
 @require_POST

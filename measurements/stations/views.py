@@ -32,8 +32,8 @@ class _StationForm(GuardedForm):
         Sample.objects.select_related("product"),
         label="Or only on these samples",
         required=False,
-        widget=forms.SelectMultiple({"size": 6}),
-        help_text="Hold Ctrl to choose several. With none, its files can still go to the inbox.",
+        widget=forms.CheckboxSelectMultiple({"class": "ticks"}),
+        help_text="With neither, it can only send files to the inbox.",
     )
 
     def __init__(self, data: Any, station: Station | None = None) -> None:
@@ -74,7 +74,7 @@ def add_station(request: HttpRequest) -> HttpResponse:
         "submit": "Add station",
         "cancel": reverse("measurements:stations"),
     }
-    return render(request, "form_page.html", context)
+    return render(request, "measurements/ticks_form.html", context)
 
 
 def station_page(request: HttpRequest, pk: int) -> HttpResponse:

@@ -179,3 +179,15 @@ def test_a_campaign_file_and_another_lab_get_the_same_evidence(
     adopted = [as_evidence(record_measurement(user=engineer, sample=sample, entry=rename(t))) for t in typed]
     assert [(m.values, len(m.faults)) for m in adopted] == [(m.values, len(m.faults)) for m in stored]
     assert adopt_tables(user=engineer, tables=tables)(typed[0])["setup"] == "Bench (imported) (v1)"
+
+
+def test_the_form_marks_every_value_that_lacks_its_unit(engineer, pages_as):
+    sent = {"name": "Site", "result": "erp", "distance": "10", "site_gain": "0", "full_scale": "-10"}
+    assert pages_as(engineer).post("/instruments/setups/new/", sent).text.count("has no unit") == 3
+
+
+def test_a_set_up_shows_which_part_of_its_chain_has_no_correction(engineer, instrument, pages_as):
+    instrument("ATT", "attenuator", value="20 dB"), instrument("CBL", "cable")
+    sent = {"name": "Bench", "result": "field", "chain": ["ATT", "CBL"]}
+    page = pages_as(engineer).post("/instruments/setups/new/", sent, follow=True).text
+    assert ("Loss of 20 dB" in page, page.count("No correction")) == (True, 1)
