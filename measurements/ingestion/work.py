@@ -20,6 +20,7 @@ from measurements.ingestion.overview import overview
 from measurements.ingestion.pairs import one_of_each
 from measurements.readers import Recording, preview, read, summarise
 from measurements.records.checking import entry_of
+from measurements.records.labels import without_flags
 from measurements.records.models import Measurement
 
 
@@ -38,7 +39,7 @@ def ingest(row: Measurement) -> dict[str, Any]:
     warnings = analysis.warnings if analysis else [text for each in contents for text in each["warnings"]]
     return {
         "contents": for_database(contents),
-        "warnings": for_database(warnings),
+        "warnings": for_database([without_flags(text) for text in warnings]),
         "analysis": keep_analysis(analysis) if analysis else None,
         "figures": keep_figures(drawn or plain_figures),
         "software_version": settings.LABSYS_VERSION,

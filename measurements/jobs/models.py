@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 
 from labsys.errors import InputError
+from measurements.records.labels import without_flags
 
 
 class State(models.TextChoices):
@@ -58,7 +59,7 @@ class Job(models.Model):
 
     def refused(self, error: InputError) -> dict[str, Any]:
         """The fields to set when `perform` refuses its input."""
-        return {"error": str(error)}
+        return {"error": without_flags(str(error))}
 
     def finished(self) -> None:
         """Runs in the transaction that marks the job done or failed: once, unless someone retries it."""

@@ -1,5 +1,7 @@
 """What forms and pages call an entry's keys, and what an empty field says that it wants."""
 
+import re
+
 from labsys.validation import listed
 from measurements.evidence import QUANTITIES, Entry
 from measurements.evidence.entry import TRACE
@@ -34,6 +36,15 @@ _USUAL_UNITS = {
 def label_of(key: str) -> str:
     field = Entry.model_fields.get(key)
     return field.title if field and field.title else key.replace("_", " ").capitalize()
+
+
+def without_flags(text: str) -> str:
+    """A reader's advice for someone who has a form, and no command line."""
+    for key in Entry.model_fields:
+        flag = "--" + key.replace("_", "-")
+        text = text.replace(f" ({flag})", "").replace(f"({flag} ", "(")
+        text = re.sub(rf"(?<= ){flag}(?![\w-])", f"'{label_of(key)}'", text)
+    return text
 
 
 def share_label(name: str) -> str:

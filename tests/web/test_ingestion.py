@@ -12,6 +12,7 @@ from measurements.ingestion import models as ingestion
 from measurements.ingestion.keeping import keep_analysis, load_analysis, load_figures
 from measurements.jobs import running
 from measurements.models import Ingestion
+from measurements.records.labels import without_flags
 from measurements.records.services import correct_measurement, record_measurement
 
 LOG = b"Time,Chamber (degC),Humidity (%RH)\n2026-02-18 00:00:00,20,40\n2026-02-18 03:00:00,55,12\n"
@@ -145,3 +146,16 @@ def test_half_a_sigmf_pair_is_completed_later(engineer, sample, sigmf, uploads, 
     work()
     assert [job.state for job in Ingestion.objects.order_by("pk")] == ["failed", "done"]
     assert whole.typed["file"] == ["beacon.sigmf-meta", "beacon.sigmf-data"]
+
+
+@pytest.mark.parametrize(
+    ("advice", "shown"),
+    [
+        ("Give the unit (--x-unit), or head the columns", "Give the unit, or head the columns"),
+        ("Give the date order (--date-order dmy or mdy)", "Give the date order (dmy or mdy)"),
+        ("For IQ, give --sample-format.", "For IQ, give 'Sample format'."),
+        ("run--sheet.csv holds --sheets", "run--sheet.csv holds --sheets"),
+    ],
+)
+def test_advice_names_the_forms_fields_and_no_flags(advice, shown):
+    assert without_flags(advice) == shown
