@@ -140,11 +140,12 @@ def _matrix(campaign: Campaign, judgement: Judgement) -> list[tuple[Any, list[di
 def _row(campaign: Campaign, clause: ClauseResult) -> dict[str, Any]:
     closest = clause.closest
     required = [check for check in clause.checks if check.verdict != Verdict.NOT_APPLICABLE]
+    is_mixed = len({check.title for check in required}) > 1
     return {
         "clause": clause,
         "url": clause_url(campaign, clause),
         "closest": closest,
-        "is_mixed": len({check.title for check in required}) > 1,
+        "closest_of": closest.title.split(": ")[-1] if closest and is_mixed else "",
         "closest_url": clause_url(campaign, clause, closest),
         "required": len(required),
         "settled": sum(check.verdict not in _OPEN for check in required),

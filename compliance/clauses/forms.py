@@ -47,10 +47,11 @@ def reading_form(sample: Sample, check: Check, data: Any, beside: Iterable[Check
     form = ReadingForm(
         data,
         asks=check.asks,
-        entry=_entry(recent, check, _OBSERVED) | {"quantity": quantity},
+        entry=_prescribed(check, _OBSERVED) | {"quantity": quantity},
         shown=_shown(check),
         benches={name: {**bench, **_next_of_round(recent, check, name)} for name, bench in benches.items()},
     )
+    form.carry(_conditions(recent, check))
     form.suggest(_hints(check))
     return form
 
@@ -63,10 +64,11 @@ def capture_form(sample: Sample, check: Check, plan: Iterable[Check], data: Any,
         data,
         files,
         shares={name: shares[name] for name in check.analyses},
-        entry=_entry(recent, check, (*_OBSERVED, *_IN_A_FILE)) | {"analysis": analysis},
+        entry=_prescribed(check, (*_OBSERVED, *_IN_A_FILE)) | {"analysis": analysis},
         shown=[*_shown(check), *(key for name in check.analyses for key in _FOR_ANALYSIS.get(name, ()))],
         benches=_benches(recent, check, check.analyses),
     )
+    form.carry(_conditions(recent, check))
     form.suggest(_hints(check))
     return form
 
@@ -76,9 +78,13 @@ def was_typed_last(sample: Sample, check: Check) -> bool:
     return Recent(sample).last_of([*check.asks, *check.analyses]) in check.asks
 
 
-def _entry(recent: Recent, check: Check, hinted: tuple[str, ...]) -> dict[str, Any]:
-    prescribed = {key: value for key, value in check.settings.items() if key not in hinted}
-    return recent.conditions(check.point, check.settings.get("temperature")) | prescribed | check.point
+def _conditions(recent: Recent, check: Check) -> dict[str, Any]:
+    carried = recent.conditions(check.point, check.settings.get("temperature"))
+    return {key: value for key, value in carried.items() if key not in check.point}
+
+
+def _prescribed(check: Check, hinted: tuple[str, ...]) -> dict[str, Any]:
+    return {key: value for key, value in check.settings.items() if key not in hinted} | check.point
 
 
 def _shown(check: Check) -> list[str]:

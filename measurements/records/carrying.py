@@ -17,7 +17,7 @@ _MOST = 500
 # Yesterday's temperature is not a record of today's.
 _CONDITIONS_HOLD = timedelta(hours=12)
 # Each key carries over only between measurements that agree in these.
-_CONDITIONS = {"temperature": ("condition",), "humidity": ("condition",), "voltage": ("condition", "supply")}
+CONDITIONS = {"temperature": ("condition",), "humidity": ("condition",), "voltage": ("condition", "supply")}
 _ROOM_C = (15, 35)
 _NEAR_K = 3
 _OF_A_BENCH = ("uncertainty", "sample_rate", "centre_frequency", "sample_format", "full_scale_power")
@@ -51,7 +51,7 @@ class Recent:
         carried = {
             key: entry[key]
             for entry in reversed(self._fresh)
-            for key, same in _CONDITIONS.items()
+            for key, same in CONDITIONS.items()
             if key in entry and all(entry.get(k, "normal") == point.get(k, "normal") for k in same)
         }
         if "temperature" in carried and not _suits(carried["temperature"], point, prescribed_temperature):

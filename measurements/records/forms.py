@@ -15,7 +15,7 @@ from measurements.evidence import QUANTITIES, Entry
 from measurements.evidence.entry import CHOICES, TRACE
 from measurements.readers import Hints
 from measurements.records import labels
-from measurements.records.carrying import with_own_uncertainty
+from measurements.records.carrying import CONDITIONS, with_own_uncertainty
 from measurements.records.checking import checked_entry
 from measurements.setups.fields import offer_register
 
@@ -62,6 +62,12 @@ class EntryForm(ConditionalForm):
             for kind in {**benches, **hints}
         }
         self.fields[key].widget.attrs |= {"data-choices": json.dumps(choices), "autocomplete": "off"}
+
+    def carry(self, conditions: Mapping[str, Any]) -> None:
+        """Start from these. carrying.js drops each when a choice that it was recorded under changes."""
+        for key, text in self.texts_of(conditions).items():
+            self.initial[key] = text
+            self.fields[key].widget.attrs |= {"data-carried": text, "data-under": " ".join(CONDITIONS[key])}
 
     def suggest(self, placeholders: Mapping[str, str]) -> None:
         for key in placeholders.keys() & self.fields.keys():

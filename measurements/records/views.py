@@ -92,10 +92,11 @@ def upload_page(
         posted(request),
         request.FILES or None,
         shares=shares,
-        entry=recent.conditions(_ROOM),
+        entry={},
         shown=["clause"],
         benches={kind: recent.bench(kind) for kind in shares if kind},
     )
+    form.carry(recent.conditions(_ROOM))
     if saved := save_uploads(acting_user(request), sample, form):
         return redirect(saved[0] if len(saved) == 1 else f"{back}?{added_query(saved)}")
     context = {"title": "Add files", "sample": sample, "form": form, "cancel": back}
@@ -113,7 +114,8 @@ def add_reading(request: HttpRequest, pk: int) -> HttpResponse:
     require_changeable(request, sample)
     recent = Recent(sample)
     benches = {name: bench for name in QUANTITIES if (bench := recent.bench(name))}
-    form = ReadingForm(posted(request), asks=_ANY_QUANTITY, entry=recent.conditions(_ROOM), benches=benches)
+    form = ReadingForm(posted(request), asks=_ANY_QUANTITY, entry={}, benches=benches)
+    form.carry(recent.conditions(_ROOM))
     if form.is_valid():
         with form.refusals():
             return redirect(

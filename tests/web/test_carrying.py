@@ -92,7 +92,7 @@ def test_the_bench_follows_the_choice_and_what_was_typed_stays(server, page, sig
         ("peak_power", "80 mW", "3 dB", "Receiver"),
     ):
         reading = {"quantity": quantity, "value": value, "uncertainty": uncertainty, "instrument": instrument}
-        post("measurements", sample=sample, entry=reading)
+        post("measurements", sample=sample, entry=reading | {"temperature": "23 °C", "voltage": "6 V"})
     server.sign_in(page)
     page.goto(f"{server.url}/samples/{sample}/measurements/reading/")
 
@@ -109,6 +109,9 @@ def test_the_bench_follows_the_choice_and_what_was_typed_stays(server, page, sig
     page.get_by_role("button", name="Save reading").click()
     expect(page.locator(".errorlist")).to_contain_text("unit")
     assert choose("peak_power") == ["3 dB", "Spare meter"]
+
+    assert choose("low", "supply", ("temperature", "voltage")) == ["23 °C", ""]
+    assert choose("cold", "condition", ("temperature", "voltage")) == ["", ""]
 
     files, shared = f"{server.url}/samples/{sample}/measurements/files/", ["uncertainty-spectrum"]
     page.goto(files)

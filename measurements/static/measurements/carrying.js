@@ -1,4 +1,4 @@
-// Keeps what an entry's form carries over in step with the chosen quantity or analysis.
+// Keeps what an entry's form carries over in step with the chosen quantity, analysis and condition.
 "use strict";
 {
   // A select cannot hold what it does not offer, such as a retired set-up.
@@ -19,6 +19,13 @@
     }
   };
 
+  // The room's temperature is no record of the chamber's, nor the normal voltage of the low one.
+  const dropCarriedUnder = (select) => {
+    for (const input of select.form.querySelectorAll(`[data-under~="${select.name}"]`)) {
+      if (input.value === input.dataset.carried) input.value = "";
+    }
+  };
+
   // Nothing is saved unseen: a closed fold names what its fields hold.
   const nameStated = (fold) => {
     const tags = [...fold.querySelectorAll(".field:not([hidden]) :is(input, select)")]
@@ -32,6 +39,7 @@
   };
 
   const update = ({ target } = {}) => {
+    if (target?.matches?.("form select[name]")) dropCarriedUnder(target);
     document.querySelectorAll("[data-choices]").forEach(follow);
     for (const fold of document.querySelectorAll(".further:has(.stated)")) {
       const isEmpty = !nameStated(fold);
