@@ -9,7 +9,7 @@
   document.addEventListener("htmx:oobAfterSwap", showChosen);
   showChosen();
 
-  // In one column, the point's results and form lie below the list and the plots.
+  // In one column, the point's results and form lie below the list.
   document.addEventListener("click", ({ target }) => {
     const link = target.closest(".points a");
     if (link) link.hash = document.querySelector("#chosen").offsetLeft > link.closest(".points").offsetLeft ? "" : "chosen";
