@@ -211,3 +211,15 @@ def test_it_needs_only_what_python_3_8_has_on_windows():
     nodes = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
     names = {(getattr(node, "module", None) or node.names[0].name).partition(".")[0] for node in nodes}
     assert names <= sys.stdlib_module_names - {"fcntl", "grp", "pwd", "resource", "termios", "tomllib"}
+
+
+def test_the_description_in_the_docs_names_a_test_point(lab, folder, once, request):
+    page = (request.config.rootpath / "docs/stations.md").read_text(encoding="utf-8")
+    described = json.loads(page.partition("```json")[2].partition("```")[0])
+    if not lab.call("instruments/?search=SA-1")["count"] and lab.call("instruments/")["count"]:
+        lab.call("instruments/", {"code": "SA-1"})  # Once there is a register, a name must be in it.
+    (folder / "labsys.json").write_text(json.dumps(described | {"campaign": f"C{lab.campaign}"}))
+    shutil.copy(request.config.rootpath / "examples/homing-beacon/spurious-standby.csv", folder)
+    once()
+    [measurement] = lab.measurements()
+    assert described["entry"].items() <= measurement["entry"].items()

@@ -10,17 +10,16 @@ import pytest
 from tests.stations.live_lab import Lab
 
 
-def test_the_script_in_the_docs_runs(server, sigmf, request, tmp_path):
+def test_the_script_in_the_docs_runs(server, request, tmp_path):
     if not shutil.which("curl"):
         pytest.skip("curl is not on PATH")
     lab, page = Lab(server), (request.config.rootpath / "docs/stations.md").read_text(encoding="utf-8")
-    for path in sigmf:
-        shutil.copy(path, tmp_path)
     environment = {
         "PATH": os.environ["PATH"],
         "URL": lab.url,
         "TOKEN": lab.token,
         "CAMPAIGN": str(lab.campaign),
+        "CAPTURE": str(request.config.rootpath / "examples/homing-beacon/audio"),
     }
     script = re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1]
     subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=environment, check=True, timeout=240)
