@@ -233,3 +233,15 @@ def test_the_step_for_people_ticks_the_roles_that_nobody_holds(administrator, re
     browser = pages_as(administrator)
     url = re.search(r'href="([^"]+)"><strong>Invite a reviewer', browser.get("/").text)[1]
     assert re.findall(r'value="(\w+)"[^>]* checked', browser.get(url).text) == ["signatory"]
+
+
+def test_a_spent_invitation_leads_to_signing_in(administrator, pages_as, client):
+    sent = {"email": "head@example.org", "lab_roles": ["reviewer"]}
+    link = re.search(r'id="secret">(\S+?)<', pages_as(administrator).post("/lab/users/invite/", sent).text)[1]
+    assert Client().post(link, NEW).status_code == 302
+    assert 'href="/sign-in/">Sign in<' in client.get(link).text
+
+
+def test_an_empty_list_tells_a_reader_who_fills_it(reviewer, pages_as):
+    for url in ("/samples/", "/products/", "/instruments/", "/stations/"):
+        assert "An engineer " in pages_as(reviewer).get(url).text, url
