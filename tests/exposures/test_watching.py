@@ -106,3 +106,10 @@ def test_a_result_says_when_no_calibration_was_checked(keys, noted):
     assert ("No chamber is named, so its calibration is not checked." in heat.notes) is noted
     drop = Judged(HOMER, "7.4", exposure("7.4", **keys))[PROFILE]
     assert any(line.label == "Instruments" for line in drop.details) is noted
+
+
+def test_the_power_is_plotted_from_switch_on_and_keeps_a_later_dropout():
+    table = battery(8, power=lambda h: np.where(h <= 1, -60, np.where(h < 7.5, 17, -30)))
+    judged = Judged(HOMER, "5.2", exposure("5.2", table, switch_on=at(H)))
+    power, _, air = (figure for check in judged.checks("operating_time") for figure in check.figures)
+    assert (set(power.series[0].y), air.series[0].x[0]) == ({17, -30}, 0)

@@ -77,16 +77,18 @@ class Endurance(FromRecord):
         log = run.exposure.log
         if not log or not log.of("power"):
             return
-        marks = {
-            probe: [
-                Band(
-                    "Required", probe.first_s[0], log.end_s, "allowed", low, high if high < math.inf else None
-                )
-            ]
-            for probe, low, high in self._watched(scope, point, run)
-        }
-        for figure in probe_figures(run.exposure.name, replace(log, probes=tuple(marks)), marks.__getitem__):
-            yield with_edges(figure)
+        # What a meter reads while the sample is off would squeeze the band to a sliver.
+        on_s = log.seconds_at(run.exposure.entry.switch_on)
+        marks = {}
+        for probe, low, high in self._watched(scope, point, run):
+            if on_s is not None and probe.measures != "temperature" and probe.first_s[-1] > on_s:
+                probe = probe.between(math.nextafter(on_s, math.inf), math.inf)
+            top = high if high < math.inf else None
+            marks[probe] = [Band("Required", probe.first_s[0], log.end_s, "allowed", low, top)]
+        figures = probe_figures(run.exposure.name, replace(log, probes=tuple(marks)), marks.__getitem__)
+        # A chamber test's own plot of the temperature has the bands of all its stages.
+        drawn = {figure.title for figure in run.figures}
+        yield from (with_edges(figure) for figure in figures if figure.title not in drawn)
 
     def watch(self, scope: Scope, run: Run) -> None:
         """Say of a run in progress how far it has come, and what is outside its limits now.
@@ -107,9 +109,7 @@ class Endurance(FromRecord):
             return
         air = log.of("temperature")[0]
         point = Point(self._nearest(scope, float(np.interp(on_s, air.time_s, air.mean))))
-        # A chamber test's own plot has the bands of all its stages.
-        drawn = {figure.title for figure in run.figures}
-        run.figures += [figure for figure in self._plots(scope, point, run) if figure.title not in drawn]
+        run.figures += list(self._plots(scope, point, run))
         watched = self._watched(scope, point, run)
         outcome.faults += filter(
             None, [_unfit([one for one in watched if one.probe.measures != "temperature"])]
