@@ -1,5 +1,6 @@
 """When the tests were made, and in what conditions."""
 
+import textwrap
 from collections import defaultdict
 from typing import Any
 
@@ -13,6 +14,8 @@ from measurements.evidence import Measurement
 from measurements.evidence.entry import CHOICES
 
 _STEPS = "temperature steps"
+# In characters. A line then ends between two ranges, never within one.
+_REFERENCES_WIDTH = 28
 
 
 def period(campaign: Campaign, details: Details) -> str:
@@ -43,7 +46,7 @@ def conditions(campaign: Campaign, evaluation: Evaluation, references: Reference
             "temperature": _spread([m.entry.temperature for m in group], "°C"),
             "humidity": _spread([m.entry.humidity for m in group], "%"),
             "voltage": _spread([m.entry.voltage for m in group], "V"),
-            "evidence": references.of(m.id for m in group),
+            "evidence": textwrap.fill(references.of(m.id for m in group), _REFERENCES_WIDTH),
         }
         for condition in (*CHOICES["condition"], _STEPS)
         for supply in CHOICES["supply"]

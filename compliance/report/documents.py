@@ -106,6 +106,7 @@ def _shared(
     campaign: Campaign, evaluation: Evaluation, details: Details, pictures: Pictures
 ) -> dict[str, Any]:
     equipment = {label(key): value for key, value in campaign.equipment.items()} | details.sample
+    supplied = builtin_standards()
     return {
         "details": details,
         "campaign": campaign,
@@ -121,8 +122,11 @@ def _shared(
             if not is_blank(typed := campaign.declaration.get(question.key))
         ],
         "deviations": exposures.deviations(campaign, details),
-        "own_definitions": {each.sha256 for each in campaign.standards}
-        - {each.sha256 for each in builtin_standards().values()},
+        "own_definitions": {
+            each.sha256
+            for each in campaign.standards
+            if each.id not in supplied or each.sha256 != supplied[each.id].sha256
+        },
         "period": period(campaign, details),
         "marginal": sum(check.result.marginal for check in evaluation.checks),
     }

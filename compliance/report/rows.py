@@ -149,10 +149,12 @@ class Tables:
             row = self._row(check, name, replace(first, evidence=ids))
             if same:  # Neither the highest nor the lowest alone.
                 row = replace(row, point=with_units_joined(name))
-            if rows:
-                row = replace(row, also=True, limit="" if row.limit == rows[0].limit else row.limit)
             rows.append(row)
-        return rows
+        is_one_limit = len({row.limit for row in rows}) == 1
+        return [
+            rows[0],
+            *(replace(row, also=True, limit="" if is_one_limit else row.limit) for row in rows[1:]),
+        ]
 
     def _row(self, check: Check, point: str, result: Result) -> Row:
         chance = probability(result) and f": probability of conformance {probability(result)}"

@@ -1,6 +1,7 @@
 """A figure as SVG, for a PDF. matplotlib takes a second to import, so that waits for the first figure."""
 
 import io
+import re
 import textwrap
 import threading
 import warnings
@@ -86,6 +87,11 @@ def _label(text: str, most: int = 90) -> str:
     return textwrap.wrap(printable, most, max_lines=1, placeholder="…")[0] if printable.strip() else ""
 
 
+def _lines(label: str) -> list[str]:
+    """A number stays with its unit."""
+    return textwrap.wrap(re.sub(r"(?<=\d) (?=\w*Hz)", "\u00a0", _label(label, 48)), _Y_LABEL_LETTERS)
+
+
 def _draw(figure: Figure) -> Any:
     from matplotlib.figure import Figure as Sheet
 
@@ -107,7 +113,7 @@ def _draw(figure: Figure) -> Any:
     below_in = (0.42 if polar else 0.34) + _LEGEND_ROW_IN * -(-len(names) // columns)
     plot_in, above_in = (2.6, 0.25) if polar else (1.5, 0.08)
     height_in = below_in + plot_in + above_in
-    y_label = [] if polar else textwrap.wrap(_label(figure.y_label, 48), _Y_LABEL_LETTERS)
+    y_label = [] if polar else _lines(figure.y_label)
     widest = 0 if polar else max((len(text) for _, text in _ticks(plot.yaxis)), default=0)
     left = 0.0 if polar else (0.18 + 0.12 * max(1, len(y_label)) + 0.065 * widest) / _WIDTH_IN
     sheet.set_size_inches(_WIDTH_IN, height_in)

@@ -126,7 +126,7 @@ def test_an_error_rate_stands_with_its_levels_and_is_listed_as_counted():
         ),
     )
     assert "Wanted 0 dBµV (e.m.f.)." in text and "Wanted 6 dBµV (e.m.f.)." in text
-    assert "9.4.3 · wanted 3 dBµV, unwanted -5 dBµV (e.m.f.)" in text
+    assert "(9.4.3) · wanted 3 dBµV, unwanted -5 dBµV (e.m.f.)" in text
     # To four digits this would be the limit, 0.01.
     assert "Symbol error rate: 1001 in 100099" in text
 
@@ -178,3 +178,13 @@ def test_a_correction_says_what_changed(judged):
 def test_a_sentence_leaves_a_files_name_as_it_is():
     assert sentence("cold.sigmf-meta is not judged") == "cold.sigmf-meta is not judged."
     assert sentence("it is cold.") == "It is cold."
+
+
+def test_a_further_result_repeats_the_limit_where_limits_differ(judged):
+    campaign, evaluation = judged("121.501 MHz", "121.5005 MHz", "121.5001 MHz")
+    clause = evaluation.clauses[1]
+    (check,) = clause.checks
+    first, second, third = check.results
+    check = replace(check, results=(first, replace(second, limit_text="±20 ppm"), third))
+    text = text_of(campaign, replace(evaluation, clauses=(replace(clause, checks=(check,)),)))
+    assert re.findall(r"±(\d+) ppm \S+ ppm M\d", text) == ["10", "20", "10"]
