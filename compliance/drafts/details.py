@@ -16,14 +16,12 @@ from compliance.retests.states import period_of
 from compliance.waivers.models import Waiver
 from equipment.samples.photographs import preview_of
 from labsys.accounts.models import LabProfile
-from labsys.audit.models import changed
 from labsys.errors import InputError
 from labsys.files.models import StoredFile
 from labsys.files.store import open_stored
 from measurements.ingestion.keeping import load_figures
-from measurements.records.labels import label_of
 from measurements.records.models import Measurement
-from measurements.records.superseding import audited
+from measurements.records.superseding import corrections
 
 _Test = Measurement | Inspection | Exposure
 _PICTURES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff")
@@ -119,6 +117,5 @@ def _superseded(row: _Test) -> Superseded:
     name = f"{row}: {row.entry['value']}" if "value" in row.entry else str(row)
     if not change.replacement:
         return Superseded(name, change.reason)
-    rows = changed(audited(row), audited(change.replacement))
-    corrected = tuple(Difference(label_of(key), old, new) for key, old, new in rows)
+    corrected = tuple(Difference(*each) for each in corrections(row, change.replacement))
     return Superseded(name, change.reason, change.replacement.reference, corrected)

@@ -5,9 +5,8 @@ from typing import Any
 from django import template
 from django.utils.html import format_html, format_html_join
 
-from labsys.audit.models import changed
 from measurements.records.labels import label_of
-from measurements.records.superseding import Fact, audited
+from measurements.records.superseding import Fact, corrections
 
 register = template.Library()
 
@@ -30,5 +29,4 @@ def also_corrected(row: Any) -> list[tuple[str, str, str]]:
     """What its correction changed besides the value: a temperature can turn a verdict too."""
     if not isinstance(row, Fact):
         return []
-    rows = changed(audited(row), audited(replacement(row)))
-    return [(label_of(key), old, new) for key, old, new in rows if key != "value"]
+    return [each for each in corrections(row, replacement(row)) if each[0] != label_of("value")]

@@ -6,6 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 
+from labsys.audit.changes import changed
 from labsys.records import AppendOnly, ScopedQuerySet
 
 
@@ -77,20 +78,4 @@ class AuditEntry(AppendOnly):
 
     @property
     def changes(self) -> list[tuple[str, str, str]]:
-        return [(name.replace("_", " "), old, new) for name, old, new in changed(self.before, self.after)]
-
-
-def changed(before: dict[str, Any], after: dict[str, Any]) -> list[tuple[str, str, str]]:
-    """Each key that differs, with its old and new value as text."""
-    rows = [(name, _text(before.get(name)), _text(after.get(name))) for name in after | before]
-    return [row for row in rows if row[1] != row[2]]
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    if isinstance(value, dict):
-        return ", ".join(f"{name}: {_text(item)}" for name, item in value.items())
-    return "" if value is None else str(value)
+        return changed(self.before, self.after)

@@ -9,9 +9,11 @@ from django.utils import timezone
 
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
+from labsys.audit.changes import changed
 from labsys.audit.trail import record, require_reason
 from labsys.errors import InputError
 from labsys.records import AppendOnly
+from measurements.records.labels import label_of
 from measurements.signals import changing_evidence, evidence_changed
 
 
@@ -118,3 +120,8 @@ def audited(row: Any) -> dict[str, Any]:
     """A fact as the audit trail keeps it: its entry, and each file's SHA-256."""
     files = {file.name: file.stored_id for file in row.files.all()}
     return {**row.entry, **({"files": files} if files else {})}
+
+
+def corrections(old: Fact, new: Fact) -> list[tuple[str, str, str]]:
+    """What a correction changed: each key's label, with its old and new value."""
+    return changed(audited(old), audited(new), label_of)

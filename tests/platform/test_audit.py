@@ -7,6 +7,7 @@ from django.db import DatabaseError, connection, transaction
 
 from equipment.services import create_client, update_sample
 from labsys.accounts.services import update_lab
+from labsys.audit.changes import changed
 from labsys.audit.models import AuditEntry
 from labsys.audit.trail import check_chain
 from labsys.errors import InputError
@@ -112,3 +113,19 @@ def test_the_trail_is_read_by_whole_days_on_the_labs_clock(
     assert [entry["target_name"] for entry in found] == ["Late on the 3rd"]
     for odd in ("03/04/2020", "0001-01-01T00:00+14:00", "9999-12-31T23:59-14:00"):
         assert api_as(assessor).get("/api/v1/audit/", {"until": odd}).status_code == 400
+
+
+def test_a_change_deep_in_a_record_is_shown_alone():
+    def setup(size):
+        parts = [{"name": "Cable", "half_width": "0.2 dB"}, {"name": "Mismatch", "half_width": size}]
+        return {"budgets": [{"quantities": ["erp"], "contributions": parts}], "files": {"run_1.csv": size}}
+
+    assert changed(setup("0.3 dB"), setup("0.5 dB")) == [
+        (
+            "budgets › 1 › contributions › 2",
+            "name: Mismatch, half width: 0.3 dB",
+            "name: Mismatch, half width: 0.5 dB",
+        ),
+        ("files › run_1.csv", "0.3 dB", "0.5 dB"),
+    ]
+    assert changed({"cable_loss": "9 dB", "sealed": True}, {"sealed": True}) == [("cable loss", "9 dB", "")]
