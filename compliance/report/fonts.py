@@ -26,7 +26,8 @@ def refuse_unprintable(document: Any, html: Element) -> None:
     unplaced = set(missing)
     for label, text in _texts(html):
         if found := [at for at, character in enumerate(text) if character in unplaced]:
-            places.append(f"{label}, “{text[max(0, found[0] - _AROUND) : found[0] + _AROUND]}”")
+            start, end = max(0, found[0] - _AROUND), found[0] + _AROUND
+            places.append(f"{label}, “{'…' * (start > 0)}{text[start:end]}{'…' * (end < len(text))}”")
             unplaced -= set(text)
     if unplaced:
         places.append("The labels of a figure")

@@ -42,7 +42,10 @@ def test_it_is_found_in_a_figure(judged):
 def test_a_draft_warns_of_it_and_does_not_claim_to_be_pdf_a(judged):
     with patch("weasyprint.HTML", wraps=weasyprint.HTML) as html:
         document = PdfReader(io.BytesIO(render_certificate(*judged("121.5 MHz"), Details(client="海 Ltd"))))
-    assert "could not be issued.</b> Client, “海 Ltd”: no installed font" in html.call_args.kwargs["string"]
+    assert (
+        "cannot be issued as it stands.</b> Client, “海 Ltd”: no installed font"
+        in html.call_args.kwargs["string"]
+    )
     assert "/OutputIntents" not in document.root_object
 
 
