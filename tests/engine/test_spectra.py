@@ -187,6 +187,11 @@ def test_four_bands_make_one_scan():
     traces = [scan(*band, clause="4.8", rbw="10 kHz") for band in bands]
     assert verdicts(*traces, standard=EPIRB, number="4.8") == "pass pass"
     assert verdicts(*traces[:2], traces[3], standard=EPIRB, number="4.8") == "pass incomplete"
+    whole, close_up = clause(EPIRB, "4.8", *traces).checks[0].figures
+    assert close_up.title == f"{whole.title}, 406 MHz to 406.1 MHz"
+    assert [(np.nanmin(line.x), np.nanmax(line.x)) for line in close_up.series[:2]] == [
+        approx((406, 406.1))
+    ] * 2
 
 
 def test_each_range_of_a_receiver_has_its_bandwidth_and_both_polarisations_count():

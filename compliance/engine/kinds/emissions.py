@@ -10,7 +10,7 @@ from pydantic import Field
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
 from compliance.engine.kinds.routes import by_substitution, over_path
-from compliance.engine.kinds.scans import Bandwidth, Peak, Range, Scan, scan_figure, scan_of
+from compliance.engine.kinds.scans import Bandwidth, Peak, Range, Scan, scan_figures, scan_of
 from compliance.engine.kinds.traces import Repeat, Stretch, Values, decibels, in_words, without
 from compliance.engine.limits import Bounds, Observed, judge, sentence
 from compliance.engine.method import Requirement
@@ -80,7 +80,7 @@ class Emissions(Rule):
             results = [result for result, _ in peaks] + list(self._components(scope, point, carriers))
             title = f"{self.label}, {self.mode}" if self.mode != "transmitting" else self.label
             closest = [at for _, at in peaks if at]
-            figures = [scan_figure(title, scans, self.ranges, closest, carriers)] if scans else []
+            figures = list(scan_figures(title, scans, self.ranges, closest, carriers)) if scans else []
             yield self.check(scope, point, results, figures)
             try:
                 coverage = list(self._coverage(scope, scans, wanted))

@@ -1,6 +1,6 @@
 """One trace of a scan for emissions: which of its points are evidence, and what they cover."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
@@ -66,6 +66,10 @@ class Scan:
     level: Values
     covers: list[Stretch]
 
+    def within(self, span: _Span) -> Self:
+        inside = span.has(self.frequency_hz)
+        return replace(self, frequency_hz=self.frequency_hz[inside], level=self.level[inside])
+
 
 def scan_of(
     measurement: Measurement, observed: Observed, wanted: list[Stretch], bandwidths: Sequence[Bandwidth]
@@ -110,7 +114,28 @@ def scan_of(
     return Scan(measurement, observed, frequency_hz, level, without(usable, without(usable, covers)))
 
 
-def scan_figure(
+def scan_figures(
+    title: str, scans: Sequence[Scan], ranges: Sequence[Range], peaks: Sequence[Peak], carriers: list[Stretch]
+) -> Iterator[Figure]:
+    """The whole scan, then a close-up of each range that is too narrow to be seen in it."""
+    whole = _figure(title, scans, ranges, peaks, carriers)
+    yield whole
+    edges = [edge for each in ranges for edge in each.stretch]
+    for each in ranges if whole.axes == "linear" else ():
+        low, high = each.stretch
+        parts = [scan.within(each) for scan in scans]
+        parts = [part for part in parts if np.isfinite(part.level).any()]
+        if parts and high - low < (max(edges) - min(edges)) / 100:
+            yield _figure(
+                f"{title}, {each.start} to {each.stop}",
+                parts,
+                [each],
+                [peak for peak in peaks if each.has(peak[1])],
+                [(max(a, low), min(b, high)) for a, b in carriers if a < high and b > low],
+            )
+
+
+def _figure(
     title: str, scans: Sequence[Scan], ranges: Sequence[Range], peaks: Sequence[Peak], carriers: list[Stretch]
 ) -> Figure:
     series = [
