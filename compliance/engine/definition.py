@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from hashlib import sha256
+from importlib.resources import files
 from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, model_validator
@@ -121,6 +122,11 @@ class Definition(Strict):
     @property
     def sha256(self) -> str:
         return sha256(self.source.encode()).hexdigest()
+
+    @property
+    def was_released(self) -> bool:
+        """Some release of Labsys supplied this very text, which a campaign may have pinned since."""
+        return self.sha256 in (files("compliance") / "standards" / "released.txt").read_text("utf-8").split()
 
     def __hash__(self) -> int:
         return hash(self.source)
