@@ -59,6 +59,11 @@ def test_a_soak(standard, clause, off, keys, verdict, words):
     gives(profile(standard, clause, soak(degrees + off, **keys)), verdict, words)
 
 
+def test_a_rate_just_beyond_the_limit_is_not_shown_as_the_limit():
+    log = soak(55.128, up=32, noise=0)  # 32.128 °C in 32 min
+    gives(profile(HOMER, "7.5.2", log), "invalid", "at up to 1.004 °C/min")
+
+
 @pytest.mark.parametrize(
     ("clause", "table", "verdict"),
     [

@@ -1,10 +1,13 @@
 """Judging what lies around the dwells: the way from the room, between stages and back, and the rate."""
 
+from fractions import Fraction
 from itertools import pairwise
 
 from compliance.engine.evaluation import Detail
 from compliance.engine.exposures.dwells import Departure, Dwell, Survey
 from compliance.engine.exposures.run import length, seconds
+from labsys.units import Quantity
+from labsys.units.display import show_number
 from measurements.analysis.chamber.log import Probe
 from measurements.analysis.chamber.ramps import Ramp, fit_ramp, level, plateaus, too_fast, until_settled
 from measurements.analysis.chamber.stretches import Span, Watched, after, stretches, visits
@@ -198,7 +201,8 @@ def _rate(survey: Survey, exposed: Span) -> None:
         for where, worst in beyond[:3]:
             text = (
                 f"the probe '{probe.name}' {'rose' if worst > 0 else 'fell'} at up to "
-                f"{abs(worst):.2f} °C/min from {log.words_at(where.from_s)}; the most allowed is {limit}"
+                f"{_rate_text(abs(worst), limit)} from {log.words_at(where.from_s)}; "
+                f"the most allowed is {limit}"
             )
             survey.depart(Departure("Too fast", text, where, open=where.to_s >= probe.time_s[-1]))
         if probe.interval_s > 300:
@@ -207,7 +211,14 @@ def _rate(survey: Survey, exposed: Span) -> None:
             )
     within_noise = not found and round(fastest, 2) > limit.to("°C/min")
     shown = f"{limit}, within the probe's noise" if within_noise else f"{fastest:.2f} °C/min"
+    if found:
+        shown = _rate_text(fastest, limit)
     survey.outcome.details.append(Detail("Fastest change, over 5 min", shown, f"≤ {limit}", not found))
+
+
+def _rate_text(rate: float, limit: Quantity) -> str:
+    """With enough digits to be seen beyond the limit."""
+    return f"{show_number(Fraction(rate), digits=3, apart_from=[Fraction(limit.to('°C/min'))])} °C/min"
 
 
 def _times_changes(survey: Survey) -> bool:
