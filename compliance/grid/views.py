@@ -77,6 +77,9 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
         "parts": [(key, f"{title} ({len(lines)})") for key, (title, lines) in offered.items()],
         "chosen": chosen,
         "has_readings": has_readings,
+        "quantities": {
+            n: QUANTITIES[n].label for line in lines if len(line.check.asks) > 1 for n in line.check.asks
+        },
         "columns": list(headings.items()),
         "rows": [_row(line, headings, recent) for line in lines],
     }

@@ -54,5 +54,11 @@ def test_a_pasted_column_becomes_twelve_readings(server, page):
     quantity.select_option("peak_power")
     assert uncertainty.first.input_value() == "3 dB"
 
+    values.first.fill("41 mW")
+    page.get_by_label("Quantity for every row").select_option("receiver_level")
+    quantities = page.get_by_label("Quantity", exact=True)
+    assert (quantities.first.input_value(), quantities.last.input_value()) == ("peak_power", "receiver_level")
+    assert (uncertainty.first.input_value(), uncertainty.last.input_value()) == ("3 dB", "")
+
     page.set_viewport_size({"width": 820, "height": 860})
     expect(page.locator("#beyond")).to_contain_text("Instrument")

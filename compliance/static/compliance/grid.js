@@ -88,12 +88,22 @@
     }
   };
 
+  // A value that is already typed must not become another quantity's.
+  const chooseForAll = (name) => {
+    for (const option of form.querySelectorAll(`tbody option[value="${name}"]`)) {
+      if (cellOf(option.closest("tr"), "value").value) continue;
+      option.selected = true;
+      carryBench(option.parentElement);
+    }
+  };
+
   // What was only carried over gives way to the row for all, and does not hold for another quantity.
   const onInput = ({ target }) => {
     unsaved = true;
     delete target.dataset.carried;
-    if (target.closest("#common")) dropCarried(target.dataset.key);
-    if (target.matches("select")) carryBench(target);
+    if (target.id === "all-quantities") chooseForAll(target.value);
+    else if (target.closest("#common")) dropCarried(target.dataset.key);
+    else if (target.matches("select")) carryBench(target);
   };
 
   const fill = (input, value) => {
