@@ -7,6 +7,7 @@ from django import template
 from compliance.campaigns.judging import judge, refresh_summaries
 from compliance.campaigns.models import Campaign, CampaignQuerySet
 from compliance.campaigns.next_step import clause_url
+from compliance.engine.verdict import Verdict, weight
 from compliance.retests.states import tested_state
 from measurements.records.models import Measurement
 
@@ -28,16 +29,20 @@ def current_verdict(campaign: Campaign) -> str:
 
 @register.simple_tag
 def uses_of(row: Measurement) -> list[dict[str, Any]]:
-    """For each campaign on its sample, a measurement's worst result at each check, or why it has none."""
+    """For each campaign on its sample, a measurement's worst result at each check, or why it has none.
+
+    What did not pass comes first.
+    """
     uses = []
     for campaign in row.sample.campaigns.for_lists():
         evaluation = judge(campaign).evaluation
-        results = [
+        results: list[dict[str, Any]] = [
             {"check": check, "result": result, "url": clause_url(campaign, clause, check)}
             for clause in evaluation.clauses
             for check in clause.checks
             if (result := next((each for each in check.results if row.reference in each.evidence), None))
         ]
+        results.sort(key=lambda each: min(weight(each["result"].verdict), weight(Verdict.PASS)))
         uses.append(
             {"campaign": campaign, "results": results, "unused": evaluation.unused.get(row.reference)}
         )

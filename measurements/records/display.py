@@ -33,11 +33,17 @@ def entry_facts(row: Measurement) -> list[tuple[str, str]]:
         typed["analysis"] = analysis_label(typed.get("analysis", ""))
     for key in typed.keys() & {"time", "used_at"}:
         typed[key] = [_moment(each) for each in listed(typed[key])]
-    shares = typed.pop("uncertainty") if isinstance(typed.get("uncertainty"), dict) else {}
-    facts = [(label_of(key), as_typed(value)) for key, value in typed.items()]
-    return facts + [
-        (share_label(name), f"±{str(share).lstrip('±')} from the set-up") for name, share in shares.items()
-    ]
+    if share_facts(row):
+        del typed["uncertainty"]
+    return [(label_of(key), as_typed(value)) for key, value in typed.items()]
+
+
+def share_facts(row: Measurement) -> list[tuple[str, str]]:
+    """The set-up's uncertainty, where it was stated for each quantity."""
+    shares = row.entry.get("uncertainty")
+    if not isinstance(shares, dict):
+        return []
+    return [(share_label(name), f"±{str(share).lstrip('±')}") for name, share in shares.items()]
 
 
 def _moment(typed: object) -> str:

@@ -68,6 +68,7 @@ def measurement_page(request: HttpRequest, pk: int) -> HttpResponse:
         "job": job,
         "sample": row.sample,
         "facts": display.entry_facts(row),
+        "shares": display.share_facts(row),
         "message": display.decoded_message(row),
         "records": display.record_tables(row),
         "values": display.value_rows(row),

@@ -194,3 +194,13 @@ def test_an_invalid_result_leads_to_its_correction(campaign, carrier, pages):
 def test_a_measurements_time_is_shown_on_the_clock_that_it_was_given_on(carrier, pages, typed, shown):
     row = carrier("121.5001 MHz", time=typed)
     assert ("Time", shown) in pages.get(row.get_absolute_url()).context["facts"]
+
+
+def test_a_files_page_starts_with_what_did_not_pass(campaign, engineer, pages, sigmf, uploads, room, work):
+    entry = {"analysis": "homing", "uncertainty": {"carrier_frequency": "5 Hz"}, **room}
+    row = record_measurement(user=engineer, sample=campaign.sample, entry=entry, files=uploads(*sigmf))
+    work()
+    text = pages.get(row.get_absolute_url()).text
+    # The depth's uncertainty is capped and not stated, while the frequency of clause 8.1 passes.
+    assert text.index("verdict-invalid") < text.index("verdict-pass") < text.index("<h2>Values")
+    assert "<dt>Carrier frequency</dt><dd>±5 Hz</dd>" in text
