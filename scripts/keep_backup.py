@@ -53,6 +53,7 @@ with tempfile.TemporaryDirectory() as home:
     call_command("migrate", verbosity=0)
     _fill()
     path = _KEPT / f"{django.conf.settings.LABSYS_VERSION}.zip"
-    path.unlink(missing_ok=True)
+    if path.exists():
+        raise SystemExit(f"{path} exists. Raise the version, or delete the file if it has not been released.")
     call_command("backup", path)
     path.chmod(0o644)
