@@ -6,25 +6,25 @@ from collections.abc import Sequence
 from equipment.instruments.history import KINDS
 from labsys.errors import InputError
 
-# The first of each is the heading that Labsys writes.
+# The first of each is the heading that Labsys writes. Those after a semicolon give way to those before it.
 _SPELLINGS = {
-    "code": "Asset number, asset, asset id, asset tag, asset code, code, id, id number, tag, tag number, "
-    "inventory number, inv number, equipment id, equipment number, instrument id, instrument number",
-    "kind": "Kind, category, equipment type, instrument type",
-    "name": "Description, name, instrument, equipment, instrument name, equipment name, item description",
-    "manufacturer": "Manufacturer, make, maker, mfr, mfg, brand",
-    "model": "Model, model number, type number",
+    "code": "Asset number, asset, asset id, code, id, tag, inventory number; asset tag, asset code, "
+    "id number, tag number, inv number, equipment id, equipment number, instrument id, instrument number",
+    "kind": "Kind, category; equipment type, instrument type",
+    "name": "Description, name, instrument; equipment, instrument name, equipment name, item description",
+    "manufacturer": "Manufacturer, make; maker, mfr, mfg, brand",
+    "model": "Model; model number, type number",
     "serial": "Serial number, serial, s n, sn",
-    "needs_calibration": "Needs calibration, calibration required",
-    "calibrated_on": "Calibrated on, calibrated, calibration date, date of calibration, date calibrated, "
-    "last calibration, last calibrated, last calibration date",
-    "due_on": "Due on, due, due date, calibration due, calibration due date, next calibration, next due, "
+    "needs_calibration": "Needs calibration",
+    "calibrated_on": "Calibrated on, calibrated, calibration date, last calibration; date of calibration, "
+    "date calibrated, last calibrated, last calibration date",
+    "due_on": "Due on, due, due date, calibration due, next calibration; calibration due date, next due, "
     "next calibration date, next calibration due, valid until",
-    "laboratory": "Calibrated by, laboratory, calibration laboratory, calibration by",
-    "number": "Certificate number, certificate, calibration certificate",
+    "laboratory": "Calibrated by, laboratory, calibration laboratory; calibration by",
+    "number": "Certificate number, certificate; calibration certificate",
     "value": "Correction",
 }
-HEADINGS = {field: spellings.partition(",")[0] for field, spellings in _SPELLINGS.items()}
+HEADINGS = {field: re.split("[,;]", spellings)[0] for field, spellings in _SPELLINGS.items()}
 _IN_FULL = {"no": "number", "nr": "number", "cal": "calibration", "cert": "certificate", "lab": "laboratory"}
 _NAMES = {
     "analyser": "analyser",
@@ -36,7 +36,7 @@ _NAMES = {
     "antenna": "antenna, aerial, dipole",
     "cable": "cable",
     "attenuator": "attenuator, filter, coupler",
-    "preamplifier": "preamplifier, preamp, pre amplifier, pre amp, lna",
+    "preamplifier": "preamplifier, preamp, amplifier, amp, lna",
     "chamber": "chamber",
     "shaker": "shaker, vibration table",
     "logger": "logger, datalogger, thermometer, hygrometer, thermocouple",
@@ -49,7 +49,8 @@ def _words(text: str) -> str:
     return " ".join(_IN_FULL.get(word, word) for word in re.findall(r"[^\W_]+", spelt))
 
 
-_FIELDS = {_words(each): field for field, spellings in _SPELLINGS.items() for each in spellings.split(",")}
+_FIELDS = {_words(each): field for field, text in _SPELLINGS.items() for each in re.split("[,;]", text)}
+_PLAIN = {_words(each) for text in _SPELLINGS.values() for each in text.partition(";")[0].split(",")}
 _LABELS = {
     _words(word): kind for kind, label in KINDS.items() for word in (kind, *re.split(", | or ", label), label)
 }
@@ -62,7 +63,10 @@ def field_of(heading: str) -> str:
 
 def fields_of(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
     """The field that each column gives."""
-    fields = list(map(field_of, headings))
+    plain = {field_of(heading) for heading in headings if _words(heading) in _PLAIN}
+    fields = [
+        field_of(each) if _words(each) in _PLAIN or field_of(each) not in plain else "" for each in headings
+    ]
     for at, heading in enumerate(headings):
         if _words(heading) == "type":  # Some labs mean the kind by it, and some the model.
             has_kinds = "kind" not in fields and any(kind_of(row[at]) for row in rows)
@@ -76,9 +80,14 @@ def fields_of(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[st
     return fields
 
 
+def kind_labelled(text: str) -> str:
+    """The kind that has just these words as its name, or else nothing."""
+    return _LABELS.get(_words(text), "")
+
+
 def kind_of(text: str) -> str:
     """The one kind that these words name, or else nothing: a "cable for the antenna" is a cable."""
-    if kind := _LABELS.get(_words(text)):
+    if kind := kind_labelled(text):
         return kind
     head = _words(re.split(r"[,(]|\s(?:for|to|with|of|from)\s", text, flags=re.IGNORECASE)[0])
     named = [

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from equipment.instruments.history import CORRECTING
 from labsys.dates import order_shown_by, parse_moment
 from labsys.errors import InputError
 from labsys.spreadsheets import unguarded
 from labsys.validation import as_choice
-from measurements.calibrations.headings import HEADINGS, field_of, fields_of, kind_of
+from measurements.calibrations.headings import HEADINGS, field_of, fields_of, kind_labelled, kind_of
 from measurements.readers import read_rows
 
 LARGEST_BYTES = 5 * 2**20
@@ -132,8 +133,13 @@ def some_of(texts: list[str]) -> str:
 
 def _settle_kinds(sheet: Sheet) -> None:
     unknown, described = [], False
-    for row in sheet.rows.values():
+    for number, row in sheet.rows.items():
         if typed := row.pop("kind", ""):
+            if "value" in row and not kind_labelled(typed):
+                with sheet.row(number):
+                    cause = f"'{typed}' does not settle whether the correction is a loss, a gain or a factor"
+                    remedy = f"Write one of: {', '.join(CORRECTING)}"
+                    raise InputError(cause, place="kind", remedy=remedy)
             row["kind"] = kind_of(typed) or "other"
             if not kind_of(typed):
                 row.setdefault("name", typed)

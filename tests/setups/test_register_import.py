@@ -23,13 +23,30 @@ def test_headings_are_read_in_a_labs_own_words():
     meant = ["code", "manufacturer", "serial", "calibrated_on", "due_on", "number", ""]
     assert fields_of(headings, []) == meant
     assert fields_of(["Type"], [["Oscilloscope"]]) + fields_of(["Type"], [["FSV7"]]) == ["kind", "model"]
-    with pytest.raises(InputError, match="'Due' and 'Valid until' mean the same"):
-        fields_of(["Due", "Valid until"], [])
+    with pytest.raises(InputError, match="'Due' and 'Cal due' mean the same"):
+        fields_of(["Due", "Cal due"], [])
+
+
+def test_the_plain_heading_wins_over_a_looser_one():
+    sheet = read_sheet(b"ID,Equipment,Description,Due (old),Due\nA1,Bench 2,Counter,2020-01-01,2027-01-01\n")
+    assert (sheet.rows[2]["name"], sheet.rows[2]["due_on"]) == ("Counter", date(2027, 1, 1))
+    assert sheet.ignored_columns == ["Equipment", "Due (old)"]
+
+
+def test_a_column_that_may_mean_not_due_yet_exempts_no_instrument():
+    [row] = rows_of("ID,Calibration required\nA1,No\n")
+    assert "needs_calibration" not in row
 
 
 @pytest.mark.parametrize(
     ("text", "kind"),
-    [("Signal Analyzer", "analyser"), ("Cable for the antenna", "cable"), ("Antenna cable", ""), ("Jig", "")],
+    [
+        ("Signal Analyzer", "analyser"),
+        ("Cable for the antenna", "cable"),
+        ("Antenna cable", ""),
+        ("Jig", ""),
+        ("Cable amplifier", ""),
+    ],
 )
 def test_a_kind_is_taken_only_if_the_words_name_one(text, kind):
     assert kind_of(text) == kind
@@ -38,6 +55,12 @@ def test_a_kind_is_taken_only_if_the_words_name_one(text, kind):
 def test_a_description_never_settles_the_sign_of_a_correction():
     plain, correcting = rows_of("ID,Description,Correction\nA1,Preamp,\nA2,Preamp,20 dB\n")
     assert (plain["kind"], "kind" in correcting) == ("preamplifier", False)
+
+
+@pytest.mark.parametrize("kind", ["Cable amplifier", "Filter amplifier", "Cable booster", "Active antenna"])
+def test_a_loose_kind_never_settles_it_either(kind):
+    with pytest.raises(InputError, match=f"row 2, Kind: '{kind}' does not settle"):
+        rows_of(f"ID,Kind,Correction\nA1,{kind},20 dB\n")
 
 
 @pytest.mark.parametrize(
