@@ -43,13 +43,16 @@ def reading_form(sample: Sample, check: Check, data: Any, beside: Iterable[Check
     recent = Recent(sample)
     quantity = recent.last_of(check.asks) or next(iter(check.asks))
     others = [name for other in beside for name in other.asks if name not in check.asks]
-    benches = _benches(recent, check, check.asks, others)
+    benches = {
+        name: {**bench, **_next_of_round(recent, check, name)}
+        for name, bench in _benches(recent, check, check.asks, others).items()
+    }
     form = ReadingForm(
         data,
         asks=check.asks,
         entry=_prescribed(check, _OBSERVED) | {"quantity": quantity},
         shown=_shown(check),
-        benches={name: {**bench, **_next_of_round(recent, check, name)} for name, bench in benches.items()},
+        benches=benches,
     )
     form.carry(_conditions(recent, check))
     form.suggest(_hints(check))

@@ -20,7 +20,7 @@ _CONDITIONS_HOLD = timedelta(hours=12)
 CONDITIONS = {"temperature": ("condition",), "humidity": ("condition",), "voltage": ("condition", "supply")}
 _ROOM_C = (15, 35)
 _NEAR_K = 3
-_OF_A_BENCH = ("uncertainty", "sample_rate", "centre_frequency", "sample_format", "full_scale_power")
+_OF_A_BENCH = ("uncertainty", "sample_rate", "centre_frequency", "sample_format")
 # One clause takes these at a connector and another on a site, with other corrections and uncertainties.
 _BENCH_BY_CLAUSE = ("spectrum", "spurious_power")
 _OF_A_PATH = ("antenna_factor", "antenna_gain", "cable_loss", "distance", "elevation", "height")

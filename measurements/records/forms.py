@@ -55,10 +55,16 @@ class EntryForm(ConditionalForm):
         """By the names of this form's fields."""
         return {key: labels.as_typed(value) for key, value in entry.items()}
 
-    def _follow(self, key: str, benches: Benches, hints: Mapping[str, Mapping[str, str]]) -> None:
-        """Tell carrying.js what to carry over and to hint at, for each choice of this field."""
+    def _follow(
+        self, key: str, benches: Benches, hints: Mapping[str, Mapping[str, str]], given: Collection[str]
+    ) -> None:
+        """Tell carrying.js what to carry over and to hint at, for each choice of this field.
+
+        The `given` keys, such as a test point's frequency, stay whatever is chosen.
+        """
+        free = {kind: {k: bench[k] for k in bench if k not in given} for kind, bench in benches.items()}
         choices = {
-            kind: {"values": self.texts_of(benches.get(kind, {})), "hints": hints.get(kind, {})}
+            kind: {"values": self.texts_of(free.get(kind, {})), "hints": hints.get(kind, {})}
             for kind in {**benches, **hints}
         }
         self.fields[key].widget.attrs |= {"data-choices": json.dumps(choices), "autocomplete": "off"}
@@ -147,9 +153,9 @@ class ReadingForm(EntryForm):
         counts = [key for key in ("errors", "count") if key in asked]
         first = ["quantity", *counts, "value", "uncertainty", *asked, *shown]
         quantity, benches = entry.get("quantity", next(iter(asks))), benches or {}
-        entry = {**benches.get(quantity, {}), **entry}
+        start = {**benches.get(quantity, {}), **entry}
         super().__init__(
-            *args, entry=entry, without=_CAPTURE_KEYS, shown=first, auto_id="reading-%s", **options
+            *args, entry=start, without=_CAPTURE_KEYS, shown=first, auto_id="reading-%s", **options
         )
         choices = [(name, QUANTITIES[name].label) for name in asks]
         self.fields["quantity"] = forms.ChoiceField(label="Quantity", choices=choices)
@@ -158,7 +164,7 @@ class ReadingForm(EntryForm):
             for name in asks
         }
         self.suggest(hints.get(self["quantity"].value(), hints[quantity]))
-        self._follow("quantity", benches, hints)
+        self._follow("quantity", benches, hints, entry)
         for key in set(asked) & self.fields.keys() - {*shown, *_USUAL, "value", "uncertainty"}:
             self.only_when(key, {"quantity": [name for name, keys in asks.items() if key in keys]})
 
@@ -187,15 +193,15 @@ class CaptureForm(EntryForm):
     ) -> None:
         without, benches = (*_READING_KEYS, "uncertainty"), benches or {}
         analysis = entry.get("analysis", "")
-        entry = {**benches.get(analysis, {}), **entry}
+        start = {**benches.get(analysis, {}), **entry}
         super().__init__(
-            *args, entry=entry, without=without, shown=["analysis", *shown], auto_id="capture-%s", **options
+            *args, entry=start, without=without, shown=["analysis", *shown], auto_id="capture-%s", **options
         )
         choices = [(name, labels.analysis_label(name)) for name in shares]
         self.fields["analysis"] = forms.ChoiceField(label="Analysis", choices=choices, required=False)
         self.only_when("together", {"analysis": _TAKE_SEVERAL_FILES})
-        self._follow("analysis", benches, {})
-        starts = {**benches, analysis: entry}
+        self._follow("analysis", benches, {}, entry)
+        starts = {**benches, analysis: start}
         offered = {kind: [*names, *_shares_in(starts.get(kind, {}))] for kind, names in shares.items()}
         for name in dict.fromkeys(name for names in offered.values() for name in names):
             self._add_share(name, [kind for kind in offered if name in offered[kind]])

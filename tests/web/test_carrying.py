@@ -1,5 +1,7 @@
 """What a form takes over from earlier measurements. An uncertainty never reaches another quantity."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
@@ -60,6 +62,28 @@ def test_a_turn_goes_on_to_the_next_azimuth_on_the_same_path(engineer, sample, r
     check = next(check for check in judge(campaign).evaluation.checks if check.steps)
     form = reading_form(sample, check, None)
     assert {key: form[key].value() for key in (*path, "azimuth")} == path | {"azimuth": "60 deg"}
+
+
+def test_another_quantity_leaves_the_points_frequency_alone(engineer, sample, record):
+    campaign = start_campaign(user=engineer, sample=sample, standards=["47-cfr-2-n"])
+    record(quantity="receiver_level", value="-27 dBm", frequency="243 MHz", azimuth="0 deg")
+    checks = judge(campaign).evaluation.checks
+    check = next(c for c in checks if "reference_level" in c.asks and c.point.get("frequency") == "243 MHz")
+    form = reading_form(sample, check, None)
+    follows = json.loads(form.fields["quantity"].widget.attrs["data-choices"])
+    assert (form["frequency"].value(), follows["receiver_level"]["values"]["azimuth"]) == (
+        "243 MHz",
+        "30 deg",
+    )
+    assert not any("frequency" in choice["values"] for choice in follows.values())
+
+
+def test_a_captures_own_full_scale_power_does_not_replace_the_next_set_ups(
+    engineer, sample, room, uploads, sigmf
+):
+    entry = room | {"analysis": "burst", "full_scale_power": "43 dBm", "instrument": "Recorder"}
+    record_measurement(user=engineer, sample=sample, entry=entry, files=uploads(*sigmf))
+    assert Recent(sample).bench("burst") == {"instrument": "Recorder"}
 
 
 def test_a_spurs_antenna_factor_lasts_for_one_turn(engineer, sample, record):
