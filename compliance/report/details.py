@@ -68,7 +68,7 @@ class Details:
 
     `figures`, `files` and modification `states` go by the id of a record. `statements` are further paragraphs
     for the summary, such as that one person both measured and approved. `verify_url` is printed, with its QR
-    code, and never fetched.
+    code, and never fetched. Every document is PDF/A, whatever `archival` says.
     """
 
     lab_name: str = ""
@@ -108,3 +108,4 @@ class Details:
     key_name: str = ""
     key_fingerprint: str = ""
     key_is_generated: bool = False
+    archival: bool = False
