@@ -14,10 +14,11 @@ from measurements.records.uploading import added_in
 
 @dataclass(frozen=True)
 class Served:
-    """`verdict` is the worst that the measurement itself gave in the clause."""
+    """`verdict` is the clause's; `own` is the worst that the measurement itself gave there."""
 
     clause: str
     verdict: Verdict
+    own: Verdict
     url: str
 
 
@@ -46,5 +47,5 @@ def _served(campaign: Campaign, judgement: Judgement, row: Measurement) -> list[
         if results:
             check, verdict = min(results, key=lambda pair: weight(pair[1]))
             title = f"{names[clause.standard]}{clause.number} {clause.title}"
-            served.append(Served(title, verdict, clause_url(campaign, clause, check)))
+            served.append(Served(title, clause.verdict, verdict, clause_url(campaign, clause, check)))
     return served

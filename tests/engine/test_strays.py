@@ -169,3 +169,9 @@ def test_the_campaign_does_not_pass_beside_it(stray, verdict):
     evaluation = evaluate(replace(made, standards=(only,)))
     assert (evaluation.clauses[0].verdict, evaluation.verdict) == ("pass", verdict)
     assert ("would fail EN 302 961, 8.3.3" in evaluation.warnings[-1]) == (verdict != "pass")
+
+
+@pytest.mark.parametrize(("depth", "is_named"), [(84, True), (95, False)])
+def test_a_capture_kept_to_one_clause_is_named_if_it_misses_another(depth, is_named):
+    made = campaign(HOMER, capture({"carrier_frequency": 121.5e6, "modulation_depth": depth}, clause="8.1"))
+    assert any("is not judged under EN 302 961, 8.2" in each for each in evaluate(made).warnings) == is_named

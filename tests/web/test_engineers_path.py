@@ -134,7 +134,8 @@ def test_an_exposure_shows_its_entry_in_the_words_of_its_form(campaign, engineer
     assert ("The water was calm and fresh", "yes") in pages.get(row.get_absolute_url()).context["facts"]
 
 
-def test_one_upload_names_every_clause_that_it_serves(campaign, pages, sigmf, uploads, room, work):
+def test_one_upload_names_every_clause_that_it_serves(campaign, carrier, pages, sigmf, uploads, room, work):
+    carrier("121.509 MHz")
     typed = {"form": "capture", "analysis": "homing", "uncertainty-carrier_frequency": "5 Hz", **room}
     url = f"{campaign.get_absolute_url()}clauses/en-302-961/8.1/"
     after = pages.post(url, typed | {"uploads": uploads(*sigmf)}).url
@@ -142,8 +143,8 @@ def test_one_upload_names_every_clause_that_it_serves(campaign, pages, sigmf, up
     assert not waiting.context["added"]
     work()
     (added,) = pages.get(waiting.context["watched"]).context["added"]
-    verdicts = {use.clause.split()[0]: use.verdict for use in added.served}
-    assert verdicts["8.1"] == "pass"  # 4 ppm, where 10 ppm are allowed.
+    verdicts = {use.clause.split()[0]: (use.own, use.verdict) for use in added.served}
+    assert verdicts["8.1"] == ("pass", "fail")  # 4 ppm, where 10 ppm are allowed, beside 74 ppm.
     assert "8.2" in verdicts
 
 
