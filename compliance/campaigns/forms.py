@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from compliance.campaigns.models import Campaign
-from compliance.campaigns.standards import available_standards
+from compliance.campaigns.standards import standard_choices
 from equipment.models import Sample
 from labsys.accounts.models import User
 from labsys.web.versions import GuardedForm
@@ -28,8 +28,7 @@ class _TermsForm(GuardedForm):
     )
 
     def _offer(self, pinned: dict[str, str]) -> None:
-        available = {name: f"{each.name}: {each.title}" for name, each in available_standards().items()}
-        self.fields["standards"].choices = list((pinned | available).items())  # type: ignore[attr-defined]
+        self.fields["standards"].choices = list((pinned | standard_choices()).items())  # type: ignore[attr-defined]
 
     def terms(self) -> dict[str, Any]:
         """The keywords of the service."""

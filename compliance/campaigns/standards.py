@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from compliance.campaigns.models import Campaign, DefinitionText, PinnedStandard
 from compliance.engine import Definition, builtin_standards, parse_definition
+from compliance.engine.kinds.referral import Referral
 from compliance.library.models import Adoption
 from labsys.errors import InputError, suggest
 
@@ -13,6 +14,17 @@ def available_standards() -> Mapping[str, Definition]:
     """The present definition of each, by its id: the lab's own where it has adopted one."""
     adopted = dict(Adoption.objects.values_list("standard", "text__source"))
     return {**builtin_standards(), **{id: parse_definition(text) for id, text in adopted.items() if text}}
+
+
+def standard_choices() -> dict[str, str]:
+    """For a form. A campaign keeps their order, so one that another refers to comes last."""
+    available = available_standards().values()
+    rules = (rule for each in available for clause in each.clause for rule in clause.check)
+    referred_to = {rule.standard for rule in rules if isinstance(rule, Referral)}
+    return {
+        each.id: f"{each.name}: {each.title}"
+        for each in sorted(available, key=lambda each: each.id in referred_to)
+    }
 
 
 def standards_named(ids: Iterable[str]) -> list[Definition]:

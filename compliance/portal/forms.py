@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from compliance.campaigns.standards import available_standards
+from compliance.campaigns.standards import standard_choices
 from compliance.portal.models import ClientRequest, Item
 from compliance.portal.supplying import TERMS
 from equipment.models import Sample
@@ -22,7 +22,7 @@ class RequestForm(RecordForm):
     standards = forms.MultipleChoiceField(
         label="Test it to",
         widget=forms.CheckboxSelectMultiple,
-        choices=lambda: [(id, f"{each.name}: {each.title}") for id, each in available_standards().items()],
+        choices=lambda: list(standard_choices().items()),
         error_messages={"required": "Choose at least one standard."},
     )
 

@@ -205,3 +205,8 @@ def test_a_files_page_starts_with_what_did_not_pass(campaign, engineer, pages, s
     # The depth's uncertainty is capped and not stated, while the frequency of clause 8.1 passes.
     assert text.index("verdict-invalid") < text.index("verdict-pass") < text.index("<h2>Values")
     assert "<dt>Carrier frequency</dt><dd>±5 Hz</dd>" in text
+
+
+def test_a_standard_is_offered_before_the_one_that_it_refers_to(campaign, pages):
+    page = pages.get(reverse("compliance:new-campaign")).text
+    assert page.index('value="en-302-152-1"') < page.index('value="cs-t001"')
