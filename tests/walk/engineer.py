@@ -143,7 +143,7 @@ class Engineer:
         self.follow("Retest")
         self.follow("record the modification")
         self.fill(self.page.locator("main form"), {"description": "A screen was fitted."})
-        self.submit("Record")
+        self.submit("Save")
         expect(self.page.get_by_label(clause)).to_be_checked()
         self.fill(self.page.locator("main form"), {"reason": "It was modified."})
         self.submit("Set these results aside")
