@@ -38,9 +38,11 @@ def _from_a_file(check: Check) -> list[str]:
     return [base_name(name) for name in given if QUANTITIES[name].unit is not None and name != "burst_count"]
 
 
-def reading_form(sample: Sample, check: Check, data: Any, beside: Iterable[Check] = ()) -> ReadingForm:
+def reading_form(
+    sample: Sample, check: Check, data: Any, beside: Iterable[Check] = (), recent: Recent | None = None
+) -> ReadingForm:
     """A quantity that was never measured takes the instruments of the checks `beside` it."""
-    recent = Recent(sample)
+    recent = recent or Recent(sample)
     quantity = recent.last_of(check.asks) or next(iter(check.asks))
     others = [name for other in beside for name in other.asks if name not in check.asks]
     benches = {
@@ -59,9 +61,11 @@ def reading_form(sample: Sample, check: Check, data: Any, beside: Iterable[Check
     return form
 
 
-def capture_form(sample: Sample, check: Check, plan: Iterable[Check], data: Any, files: Any) -> CaptureForm:
+def capture_form(
+    sample: Sample, check: Check, plan: Iterable[Check], data: Any, files: Any, recent: Recent | None = None
+) -> CaptureForm:
     """The file may serve the whole `plan`, so the form asks for every uncertainty that it will need."""
-    recent, shares = Recent(sample), shares_of(plan)
+    recent, shares = recent or Recent(sample), shares_of(plan)
     analysis = recent.last_of(check.analyses) or check.analyses[0]
     form = CaptureForm(
         data,
@@ -74,11 +78,6 @@ def capture_form(sample: Sample, check: Check, plan: Iterable[Check], data: Any,
     form.carry(_conditions(recent, check))
     form.suggest(_hints(check))
     return form
-
-
-def was_typed_last(sample: Sample, check: Check) -> bool:
-    """Whether such evidence last came as a reading, and not as a file."""
-    return Recent(sample).last_of([*check.asks, *check.analyses]) in check.asks
 
 
 def _conditions(recent: Recent, check: Check) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.next_step import Step, clause_url, next_step
 from compliance.campaigns.pages import campaign_for, state_of
-from compliance.clauses.forms import capture_form, reading_form, shares_of, was_typed_last
+from compliance.clauses.forms import capture_form, reading_form, shares_of
 from compliance.engine.evaluation import Check, ClauseResult
 from compliance.engine.verdict import Verdict, weight
 from compliance.grid.lines import lines_of
@@ -22,6 +22,7 @@ from labsys.figures import Figure
 from labsys.web.forms import input_errors
 from labsys.web.views import acting_user
 from measurements.ingestion.keeping import load_figures
+from measurements.records.carrying import Recent
 from measurements.records.labels import label_of
 from measurements.records.services import record_measurement
 from measurements.records.uploading import added_query, save_uploads
@@ -66,7 +67,7 @@ def clause_page(request: HttpRequest, pk: int, standard: str, number: str) -> Ht
         "forms": forms,
         "open_lines": len(lines_of(clause.checks, only_open=True)),
         "onward": _onward(request, campaign, judgement, clause),
-        "open_form": request.POST.get("form") or request.GET.get("form") or _usual(campaign, check, forms),
+        "open_form": request.POST.get("form") or request.GET.get("form") or next(iter(forms), ""),
         "added": added_files(request, campaign, judgement),
     }
     return render(request, "compliance/clause.html", context)
@@ -105,29 +106,29 @@ def _figures_of_evidence(judgement: Judgement, check: Check) -> list[Figure]:
 def _forms(
     request: HttpRequest, campaign: Campaign, judgement: Judgement, clause: ClauseResult, check: Check
 ) -> dict[str, Any]:
+    """The first is the one to open: that by which such evidence last came."""
+
     def sent(name: str) -> tuple[Any, Any]:
         return (request.POST, request.FILES) if request.POST.get("form") == name else (None, None)
 
     forms: dict[str, Any] = {}
     if check.verdict == Verdict.NOT_APPLICABLE or campaign.is_frozen:
         return forms
-    if check.analyses:
-        forms["capture"] = capture_form(campaign.sample, check, judgement.evaluation.checks, *sent("capture"))
-    if check.asks:
-        forms["reading"] = reading_form(campaign.sample, check, sent("reading")[0], beside=clause.checks)
-        # From one reading to the next without the mouse.
-        forms["reading"].fields["value"].widget.attrs["autofocus"] = request.GET.get("form") == "reading"
+    if check.analyses or check.asks:
+        sample, recent, plan = campaign.sample, Recent(campaign.sample), judgement.evaluation.checks
+        if check.analyses:
+            forms["capture"] = capture_form(sample, check, plan, *sent("capture"), recent)
+        if check.asks:
+            form = reading_form(sample, check, sent("reading")[0], clause.checks, recent)
+            # From one reading to the next without the mouse.
+            form.fields["value"].widget.attrs["autofocus"] = request.GET.get("form") == "reading"
+            was_typed = recent.last_of([*check.asks, *check.analyses]) in check.asks
+            forms = {"reading": form, **forms} if was_typed else {**forms, "reading": form}
     if check.item:
         forms["inspection"] = InspectionForm(
             *sent("inspection"), replaces=bool(check.results), supplied=files_for(campaign, check)
         )
     return forms
-
-
-def _usual(campaign: Campaign, check: Check, forms: dict[str, Any]) -> str:
-    """The form to open: that by which such evidence last came."""
-    has_both = {"capture", "reading"} <= forms.keys()
-    return "reading" if has_both and was_typed_last(campaign.sample, check) else next(iter(forms), "")
 
 
 def _save(

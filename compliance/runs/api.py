@@ -7,6 +7,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from compliance.campaigns.judging import terms_of
 from compliance.campaigns.models import Campaign
 from compliance.exposures.api import ExposureEntryField
 from compliance.runs import services
@@ -66,7 +67,7 @@ class RunInFullSerializer(RunSerializer):
         if run.ended_at or not run.count:
             return None
         try:
-            return RunProgressSerializer(progress(run)[0]).data
+            return RunProgressSerializer(progress(run, terms_of(run.campaign))[0]).data
         except InputError as error:
             return {"reason": str(error), "notes": [], "details": []}
 

@@ -95,7 +95,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
             "on_battery": any(isinstance(rule, Endurance) for rule in clause.check),
         }
         if run.count and not run.ended_at:
-            context["result"], context["figures"] = progress(run)
+            context["result"], context["figures"] = progress(run, terms)
     except InputError as error:
         context["fault"] = str(error)
     return render(request, "compliance/exposures/run.html", context)

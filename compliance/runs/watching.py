@@ -10,7 +10,7 @@ from django.utils import timezone
 from numpy.typing import NDArray
 
 from compliance.campaigns.judging import terms_of
-from compliance.engine import Result
+from compliance.engine import Campaign, Result
 from compliance.engine.exposures.run import PROFILE
 from compliance.engine.exposures.sequence import excursion, in_progress
 from compliance.exposures.planned import plotted
@@ -37,9 +37,9 @@ def _so_far(run: Run, rows: NDArray[np.float64]) -> Exposure:
     return Exposure(run.reference, str(run), entry, log, warnings=tuple(warnings))
 
 
-def progress(run: Run) -> tuple[Result, list[Figure]]:
+def progress(run: Run, terms: Campaign) -> tuple[Result, list[Figure]]:
     """How far a run with readings has come, which is never a pass, and its plots."""
-    judged = plotted(in_progress(terms_of(run.campaign), _so_far(run, rows_of(run))))
+    judged = plotted(in_progress(terms, _so_far(run, rows_of(run))))
     return judged.part(PROFILE).result(run.reference), judged.figures
 
 
