@@ -18,16 +18,10 @@ from labsys.web.conditional import ConditionalForm
 from labsys.web.forms import FilesField, MomentInput, input_errors
 from measurements.evidence.entry import CHOICES
 from measurements.evidence.exposure import ExposureEntry
+from measurements.records.labels import as_typed, choice_label, items_in
 
 _MOMENTS = ("start", "end", "switch_on", "switch_off", "check_start", "check_end")
 _LISTS = ("probes", "channel_columns", "instrument")
-_OPTIONS = {
-    "dmy": "Day, month, year",
-    "mdy": "Month, day, year",
-    "ymd": "Year, month, day",
-    ".": "Point",
-    ",": "Comma",
-}
 _FINDINGS = [("", "Not recorded yet"), ("true", "As required"), ("false", "Not as required")]
 _UNITS = {"production": "Production unit", "connector": "Unit with an antenna connector"}
 
@@ -41,21 +35,13 @@ def _text(label: str, placeholder: str = "", help_text: str = "", **attrs: str) 
     return forms.CharField(label=label, required=False, max_length=2000, help_text=help_text, widget=widget)
 
 
-def _items(text: str) -> list[str]:
-    return [item.strip() for item in text.split(";") if item.strip()]
-
-
-def _as_text(value: Any) -> str:
-    return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
-
-
 class SetUpForm(ConditionalForm):
     """What is known before a test starts. `entry` fills it in, and its keys without a field are kept."""
 
     def __init__(self, data: Any, files: Any = None, *, test: ExposureForm, entry: Mapping[str, Any]) -> None:
         super().__init__(data, files)
         self.test, self._earlier = test, entry
-        self.initial = {key: _as_text(value) for key, value in entry.items() if not isinstance(value, dict)}
+        self.initial = {key: as_typed(value) for key, value in entry.items() if not isinstance(value, dict)}
         label = {"chamber": "Chamber and loggers", "sweep": "Shaker"}.get(test.log or "", "Instruments")
         self.fields["instrument"] = _text(label, "Asset numbers, with ; between", list="instruments")
         if len(test.units) > 1:
@@ -86,7 +72,7 @@ class SetUpForm(ConditionalForm):
             several = ", with ; between" if question.kind == "values" else ""
             hint = f"With its unit, such as {question.unit}{several}" if question.unit else ""
             self.fields[name] = _text(label, hint, help_text)
-            self.initial[name] = _as_text(typed)
+            self.initial[name] = as_typed(typed)
         if parameter.only_if:
             self.only_when(name, {f"parameters-{key}": [word] for key, word in parameter.only_if.items()})
 
@@ -99,7 +85,7 @@ class SetUpForm(ConditionalForm):
     def clean(self) -> dict[str, Any]:
         """A service stops at the first fault, so what can be told here is marked all at once."""
         with input_errors(self):
-            registered_names(_items(self.cleaned_data.get("instrument", "")))
+            registered_names(items_in(self.cleaned_data.get("instrument", "")))
         for question in (parameter.question for parameter in self.test.parameters):
             name = f"parameters-{question.key}"
             if self.cleaned_data.get(name) and self.applies(name):
@@ -118,7 +104,7 @@ class SetUpForm(ConditionalForm):
         typed = {key: value for key, value in self.cleaned_data.items() if key in ExposureEntry.model_fields}
         typed.pop("photographs", None)
         for key in typed.keys() & set(_LISTS):
-            typed[key] = _items(typed[key])
+            typed[key] = items_in(typed[key])
         if self.profile:
             typed[self.profile.key] = self.profile.typed()
         for table in ("parameters", "findings"):
@@ -186,7 +172,7 @@ class ExposureRecordForm(SetUpForm):
 
     def _add_reader_key(self, key: str) -> None:
         if key in CHOICES:
-            choices = [("", "As the file shows"), *((word, _OPTIONS[word]) for word in CHOICES[key])]
+            choices = [("", "As the file shows"), *((word, choice_label(word)) for word in CHOICES[key])]
             self.fields[key] = forms.ChoiceField(label=title_of(key), choices=choices, required=False)
         else:
             self.fields[key] = _text(title_of(key), "One; another" if key in _LISTS else "")

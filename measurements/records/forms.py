@@ -96,7 +96,7 @@ class EntryForm(ConditionalForm):
         }
         for key, value in typed.items():
             if Entry.model_fields[key].default == () and ";" in value:
-                typed[key] = [item.strip() for item in value.split(";") if item.strip()]
+                typed[key] = labels.items_in(value)
         return typed
 
     def clean(self) -> None:

@@ -64,6 +64,11 @@ def as_typed(value: object) -> str:
     return "; ".join(map(str, listed(value)))
 
 
+def items_in(text: str) -> list[str]:
+    """The items of a list that was typed as one line."""
+    return [item.strip() for item in text.split(";") if item.strip()]
+
+
 def hint_for(key: str) -> str:
     if key == "time":
         return "Now, or date and time"

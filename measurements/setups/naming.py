@@ -10,6 +10,7 @@ from equipment.instruments.models import Instrument
 from equipment.instruments.naming import registered_names
 from labsys.errors import InputError, suggest
 from labsys.validation import listed
+from measurements.records.labels import items_in
 from measurements.records.models import Measurement, MeasurementQuerySet
 from measurements.setups.models import Setup, SetupVersion, split_label
 from measurements.signals import evidence_changed
@@ -20,7 +21,7 @@ def with_registered_names(entry: Mapping[str, Any]) -> dict[str, Any]:
     named = dict(entry)
     for key in ("instrument", "applied"):
         if isinstance(typed := named.get(key), str) and ";" in typed:
-            named[key] = [name.strip() for name in typed.split(";") if name.strip()]
+            named[key] = items_in(typed)
     if typed := named.get("instrument"):
         codes = registered_names(listed(typed))
         named["instrument"] = codes[0] if isinstance(typed, str) else codes
