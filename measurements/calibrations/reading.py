@@ -9,7 +9,7 @@ from typing import Any
 
 from equipment.instruments.history import CORRECTING
 from labsys.dates import order_shown_by, parse_moment
-from labsys.errors import InputError
+from labsys.errors import InputError, located
 from labsys.spreadsheets import unguarded
 from labsys.validation import as_choice
 from measurements.calibrations.headings import HEADINGS, field_of, fields_of, kind_labelled, kind_of
@@ -73,13 +73,11 @@ def read_sheet(content: bytes, date_order: str = "") -> Sheet:
     for number, row in sheet.rows.items():
         with sheet.row(number):
             for name in row:
-                try:
+                with located(name):
                     if name in _DATES:
                         row[name] = _day(row[name], chosen=date_order, shown=shown)
                     elif name == "needs_calibration":
                         row[name] = _YES[as_choice(row[name], tuple(_YES))]
-                except InputError as error:
-                    raise error.within(name) from None
     return sheet
 
 
@@ -140,8 +138,9 @@ def _settle_kinds(sheet: Sheet) -> None:
                     cause = f"'{typed}' does not settle whether the correction is a loss, a gain or a factor"
                     remedy = f"Write one of: {', '.join(CORRECTING)}"
                     raise InputError(cause, place="kind", remedy=remedy)
-            row["kind"] = kind_of(typed) or "other"
-            if not kind_of(typed):
+            kind = kind_of(typed)
+            row["kind"] = kind or "other"
+            if not kind:
                 row.setdefault("name", typed)
                 unknown.append(f"'{typed}'")
         # The kind settles a correction's sign, so a row that has one must state it.
