@@ -6,6 +6,7 @@ from pathlib import Path
 from textwrap import fill
 
 from compliance.engine import Definition, builtin_standards, parse_definition
+from compliance.engine.library import is_builtin
 from compliance.engine.outline import outline
 from compliance.engine.proofreading import proofread
 from labsys.console import Result, command_parser, run_each
@@ -47,10 +48,9 @@ def _definition(name: str) -> Definition:
 
 
 def _described(definition: Definition) -> Result:
-    is_shipped = builtin_standards().get(definition.id) == definition
     return asdict(outline(definition)) | {
         "questions": [question.model_dump(mode="json", warnings=False) for question in definition.question],
-        "warnings": [] if is_shipped else proofread(definition),
+        "warnings": [] if is_builtin(definition) else proofread(definition),
     }
 
 

@@ -56,3 +56,8 @@ class _Builtin(Mapping[str, Definition]):
 
 def builtin_standards() -> Mapping[str, Definition]:
     return _Builtin()
+
+
+def is_builtin(definition: Definition) -> bool:
+    """It is the very text that this release supplies."""
+    return builtin_standards().get(definition.id) == definition

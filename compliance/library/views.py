@@ -12,8 +12,9 @@ from compliance.campaigns.models import DefinitionText
 from compliance.campaigns.next_step import clause_url
 from compliance.campaigns.pages import campaign_for
 from compliance.campaigns.standards import available_standards
-from compliance.engine import Definition, builtin_standards, parse_definition
+from compliance.engine import Definition, parse_definition
 from compliance.engine.comparison import compare_limits
+from compliance.engine.library import is_builtin
 from compliance.engine.outline import outline
 from compliance.engine.proofreading import proofread
 from compliance.library import services
@@ -31,10 +32,6 @@ class _ReasonForm(forms.Form):
     )
 
 
-def _is_own(definition: Definition) -> bool:
-    return builtin_standards().get(definition.id) != definition
-
-
 def _in_use(standard: str) -> Definition:
     if standard not in available_standards():
         raise Http404
@@ -42,7 +39,7 @@ def _in_use(standard: str) -> Definition:
 
 
 def library(request: HttpRequest) -> HttpResponse:
-    rows = [(definition, _is_own(definition)) for definition in available_standards().values()]
+    rows = [(definition, not is_builtin(definition)) for definition in available_standards().values()]
     return render(request, "compliance/library/standards.html", {"rows": rows})
 
 
@@ -56,7 +53,11 @@ def standard_page(request: HttpRequest, standard: str) -> HttpResponse:
             )
             messages.success(request, "New campaigns no longer take the lab's own definition.")
             return redirect("compliance:standards")
-    context = {"standard": outline(definition), "definition": definition, "is_own": _is_own(definition)}
+    context = {
+        "standard": outline(definition),
+        "definition": definition,
+        "is_own": not is_builtin(definition),
+    }
     return render(request, "compliance/library/standard.html", context | {"form": form})
 
 

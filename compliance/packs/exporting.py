@@ -10,7 +10,7 @@ import tomli_w
 
 from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign
-from compliance.engine import builtin_standards
+from compliance.engine.library import is_builtin
 from compliance.engine.scope import lies_under
 from compliance.exposures.as_evidence import used_at
 from compliance.packs.archive import Source, add_member, text_source
@@ -97,7 +97,7 @@ class Export:
 
     def _standards(self, pinned: bool) -> Iterator[str]:
         for definition in self.judgement.inputs.standards:
-            if pinned or builtin_standards().get(definition.id) != definition:
+            if pinned or not is_builtin(definition):
                 self.sources[path := f"definitions/{definition.id}.toml"] = text_source(definition.source)
                 yield path
             else:

@@ -8,7 +8,8 @@ from typing import Any
 from cryptography import x509
 
 from compliance.campaign_file import load_campaign
-from compliance.engine import builtin_standards, evaluate
+from compliance.engine import evaluate
+from compliance.engine.library import is_builtin
 from compliance.packs.archive import unpack
 from compliance.packs.comparing import Results, different_values, different_verdicts
 from compliance.packs.manifest import CAMPAIGN, Manifest
@@ -42,7 +43,7 @@ def _judge_again(folder: Path, result: dict[str, Any]) -> list[str]:
     result["warnings"] += [
         f"The pinned definition of {definition.id} is not the one that this Labsys ships."
         for definition in campaign.standards
-        if builtin_standards().get(definition.id) != definition
+        if not is_builtin(definition)
     ]
     result["warnings"] += different_values(stated, found)
     return different_verdicts(stated, found)

@@ -3,11 +3,11 @@
 from importlib.metadata import version
 from typing import Any
 
-from compliance.engine import builtin_standards
 from compliance.engine.campaign import Campaign
 from compliance.engine.declaration import is_blank, show_answer
 from compliance.engine.evaluation import Evaluation
 from compliance.engine.judging import questions
+from compliance.engine.library import is_builtin
 from compliance.engine.verdict import Verdict
 from compliance.report import exposures, instruments, results
 from compliance.report.conditions import conditions, period
@@ -106,7 +106,6 @@ def _shared(
     campaign: Campaign, evaluation: Evaluation, details: Details, pictures: Pictures
 ) -> dict[str, Any]:
     equipment = {label(key): value for key, value in campaign.equipment.items()} | details.sample
-    supplied = builtin_standards()
     return {
         "details": details,
         "campaign": campaign,
@@ -122,11 +121,7 @@ def _shared(
             if not is_blank(typed := campaign.declaration.get(question.key))
         ],
         "deviations": exposures.deviations(campaign, details),
-        "own_definitions": {
-            each.sha256
-            for each in campaign.standards
-            if each.id not in supplied or each.sha256 != supplied[each.id].sha256
-        },
+        "own_definitions": {each.sha256 for each in campaign.standards if not is_builtin(each)},
         "period": period(campaign, details),
         "marginal": sum(check.result.marginal for check in evaluation.checks),
     }
