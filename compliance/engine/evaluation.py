@@ -49,6 +49,12 @@ class Result:
     details: tuple[Detail, ...] = ()
     # It waits for an answer in the declaration, and not for evidence.
     undeclared: bool = False
+    # Why the evidence was refused, for programs. `reason` says the same in words.
+    codes: tuple[str, ...] = ()
+    # It is invalid, but its value would fail or cannot be worked out, so it stands until it is repeated.
+    suspect: bool = False
+    # Where in a trace the value was found.
+    at_hz: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +104,7 @@ class Check:
             "margin": result.margin,
             "verdict": result.verdict.value,
             "reason": result.reason,
+            "codes": list(result.codes),
             "key": self.key,
             "title": self.title,
             "point": self.point,

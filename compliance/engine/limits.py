@@ -10,6 +10,7 @@ from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Result
 from compliance.engine.terms import Limit, either_of
 from compliance.engine.verdict import Verdict
+from labsys.faults import codes_of, remedies_of
 from labsys.units import Quantity, show
 from labsys.units.display import show_number
 from labsys.units.quantity import compare, exact
@@ -131,10 +132,17 @@ def judge(observed: Observed, bounds: Bounds, guard_factor: Fraction = Fraction(
         evidence=observed.evidence,
     )
     if observed.faults:
-        return withheld(result, Verdict.INVALID, sentence(observed.faults))
+        return refused(result, *observed.faults)
     if observed.lacking and not (observed.final and observed.final == bounds.side_of(observed.number)):
         return withheld(result, Verdict.INCOMPLETE, sentence([observed.lacking]))
     return result
+
+
+def refused(result: Result, *faults: str) -> Result:
+    """The result of evidence that misses the method: invalid, with each cause, remedy and code."""
+    reason = " ".join((sentence(faults), *remedies_of(faults)))
+    suspect = result.suspect or result.verdict is Verdict.FAIL
+    return replace(withheld(result, Verdict.INVALID, reason), codes=codes_of(faults), suspect=suspect)
 
 
 def withheld(result: Result, verdict: Verdict, reason: str) -> Result:

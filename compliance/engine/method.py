@@ -13,7 +13,7 @@ from labsys.units import Quantity
 from labsys.units.quantity import exact
 from labsys.validation import one_of
 from measurements.evidence import Entry, Measurement
-from measurements.evidence.measurement import detector_name
+from measurements.evidence.trace_settings import detector_name
 
 
 class Requirement(Limit):

@@ -24,6 +24,7 @@ def snapshot_of(judgement: Judgement, details: Details) -> Snapshot:
     for plain, check in zip(results["checks"], judgement.evaluation.checks, strict=True):
         texts = {"value_text": check.result.value_text, "margin_text": check.result.margin_text}
         plain |= {"point_text": check.point_text, **texts}
+        del plain["codes"]  # They repeat the reason, and earlier approvals were made without them.
     used = instruments_by_evidence(judgement.inputs)
     cited = sorted(judgement.cited, key=lambda name: (name[0], len(name), name))
     return {

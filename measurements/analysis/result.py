@@ -43,6 +43,15 @@ class Spectrum:
     transducer: str | None = None
 
 
+@dataclass(frozen=True)
+class Defect:
+    """A fault of the recording itself, such as dropped samples. No check accepts a recording that has one."""
+
+    code: str
+    cause: str
+    remedy: str
+
+
 @dataclass(eq=False)
 class Analysis:
     """A quantity that the capture cannot give is left out, with a warning that says why.
@@ -55,3 +64,4 @@ class Analysis:
     spectrum: Spectrum | None = None
     figures: list[Figure] = field(default_factory=list)
     records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    defects: list[Defect] = field(default_factory=list)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from labsys.errors import located
+from labsys.faults import Fault
 from labsys.units import Quantity
 from labsys.units.quantity import exact
 from measurements.analysis.result import Analysis, Measured, Spectrum
@@ -11,6 +12,7 @@ from measurements.evidence.corrections import Corrected, correct
 from measurements.evidence.entry import TRACE, Entry
 from measurements.evidence.quantities import QUANTITIES, counted_rate
 from measurements.evidence.setup import Rig, Setup
+from measurements.evidence.trace_settings import with_settings
 from measurements.evidence.uncertainty import absolute, misfit
 
 
@@ -122,8 +124,9 @@ def _joined(
         and (isinstance(measured.value, str) or math.isfinite(measured.value))
         and (not QUANTITIES[quantity].incidental or entry.uncertainty_of(quantity))
     }
-    spectrum, conflicts = _with_settings(analysis.spectrum, entry) if analysis.spectrum else (None, ())
-    return Measurement(id, name or id, entry, values, spectrum, faults + conflicts, tuple(analysis.warnings))
+    spectrum, conflicts = with_settings(analysis.spectrum, entry) if analysis.spectrum else (None, ())
+    faults += conflicts + tuple(Fault(each.code, each.cause, each.remedy) for each in analysis.defects)
+    return Measurement(id, name or id, entry, values, spectrum, faults, tuple(analysis.warnings))
 
 
 def _burst_powers(entry: Entry, analysis: Analysis) -> dict[str, Measured]:
@@ -174,28 +177,3 @@ def _from_analysis(entry: Entry, quantity: str, measured: Measured) -> Value:
         return value
     combined = math.hypot(share.value, measured.uncertainty)
     return replace(value, uncertainty=Quantity(exact(combined), share.unit) if combined < math.inf else None)
-
-
-def detector_name(typed: str) -> str:
-    """One word for the ways that instruments and people name a detector."""
-    letters = "".join(c for c in typed.casefold() if c.isalpha())
-    peaks = ("peak", "pk", "maxpeak", "pospeak", "positivepeak", "positive", "pos", "autopeak", "peakhold")
-    return "peak" if letters in peaks else typed.strip().casefold()
-
-
-def _with_settings(spectrum: Spectrum, entry: Entry) -> tuple[Spectrum, tuple[str, ...]]:
-    """The entry fills in what the file does not say. It can never overrule what the file does say."""
-    rbw_hz = float(entry.rbw.to("Hz")) if entry.rbw else None
-    detector = detector_name(entry.detector) if entry.detector else None
-    conflicts = []
-    if rbw_hz and spectrum.rbw_hz and not math.isclose(rbw_hz, spectrum.rbw_hz):
-        conflicts.append(f"the bandwidth was entered as {entry.rbw}, but the file has {spectrum.rbw_hz:g} Hz")
-    if detector and spectrum.detector and detector != spectrum.detector:
-        conflicts.append(f"the detector was entered as {detector}, but the file has {spectrum.detector}")
-    filled = replace(
-        spectrum,
-        rbw_hz=spectrum.rbw_hz or rbw_hz,
-        detector=spectrum.detector or detector,
-        duration_s=spectrum.duration_s or (float(entry.duration.to("s")) if entry.duration else None),
-    )
-    return filled, tuple(conflicts)

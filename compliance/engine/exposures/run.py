@@ -7,6 +7,7 @@ from compliance.engine.declaration import Answer
 from compliance.engine.evaluation import Detail, Result
 from compliance.engine.limits import sentence
 from compliance.engine.verdict import Verdict
+from labsys.faults import codes_of, remedies_of
 from labsys.figures import Figure
 from labsys.units import Quantity
 from measurements.evidence.exposure import Exposure
@@ -76,12 +77,13 @@ class Outcome:
             reasons[_MOST_REASONS:] = [f"there are {len(reasons) - _MOST_REASONS} more"]
         return Result(
             self.verdict,
-            " ".join(sentence([reason]) for reason in reasons),
+            " ".join((*(sentence([reason]) for reason in reasons), *remedies_of(reasons))),
             value=self.summary or None,
             value_text=self.summary,
             notes=tuple(sentence([note]) for note in dict.fromkeys(self.notes)),
             evidence=(id,),
             details=tuple(self.details),
+            codes=codes_of(self.faults),
         )
 
 

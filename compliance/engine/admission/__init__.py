@@ -1,0 +1,1 @@
+"""The one step that decides whether evidence is fit for a check, before any limit is applied."""
