@@ -31,6 +31,13 @@ class Spectrum:
     `detector` is "peak", "quasi-peak", "average", "rms", "sample", another lower-case word, or None.
     A scan made with several bandwidths has (start, stop, bandwidth) in `rbw_ranges_hz`, and no `rbw_hz`.
     `transducer` names the correction that the instrument has already applied.
+
+    `trace_mode` is "max hold", "clear/write", "view", "average", "min hold", another word, or None.
+    Of several ranges, `vbw_hz` is the video bandwidth that is narrowest for its range, and `rbw_at_vbw_hz`
+    is that range's bandwidth. `flags` may hold "overload", "uncalibrated" and "ambient". `processing` names
+    what the instrument did to the levels, such as "smoothing".
+
+    `others` are the file's further traces. Where one trace was chosen by hand, they are `set_aside`.
     """
 
     frequency_hz: NDArray[np.float64]
@@ -41,6 +48,15 @@ class Spectrum:
     duration_s: float | None = None
     rbw_ranges_hz: tuple[tuple[float, float, float], ...] = ()
     transducer: str | None = None
+    trace_mode: str | None = None
+    vbw_hz: float | None = None
+    rbw_at_vbw_hz: float | None = None
+    flags: tuple[str, ...] = ()
+    processing: tuple[str, ...] = ()
+    polarisation: str | None = None
+    name: str = ""
+    others: tuple["Spectrum", ...] = ()
+    set_aside: bool = False
 
 
 @dataclass(frozen=True)

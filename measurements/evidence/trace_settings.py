@@ -4,14 +4,10 @@ import math
 from dataclasses import replace
 
 from measurements.analysis.result import Spectrum
+from measurements.analysis.trace_words import detector_name
 from measurements.evidence.entry import Entry
 
-
-def detector_name(typed: str) -> str:
-    """One word for the ways that instruments and people name a detector."""
-    letters = "".join(c for c in typed.casefold() if c.isalpha())
-    peaks = ("peak", "pk", "maxpeak", "pospeak", "positivepeak", "positive", "pos", "autopeak", "peakhold")
-    return "peak" if letters in peaks else typed.strip().casefold()
+__all__ = ["detector_name", "with_settings"]
 
 
 def with_settings(spectrum: Spectrum, entry: Entry) -> tuple[Spectrum, tuple[str, ...]]:
