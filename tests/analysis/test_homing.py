@@ -180,6 +180,27 @@ def test_a_cut_cw_that_outlasts_the_whole_one_withholds_the_duration():
     assert "lasts 2.00 s or more" in warnings
 
 
+@pytest.mark.parametrize(("duration_s", "spacing_s"), [(3.2, None), (3.8, 2.0), (7.5, 2.0)])
+def test_the_spacing_of_interruptions_is_the_shortest_from_start_to_start(duration_s, spacing_s):
+    parts = (Part("audio", 1.5), Part("silence", 0.6), Part("audio", 1.4), Part("silence", 0.9))
+    values, _ = measure(sequence(*parts, duration_s=duration_s))
+    assert values.get("interruption_spacing") == pytest.approx(spacing_s, abs=0.02)
+
+
+@pytest.mark.parametrize("on", ["tone", "cw"])
+@pytest.mark.parametrize("duration_s", [2.5, 2.75, 2.95, 3.2, 3.4, 5])
+def test_the_gaps_of_a_morse_letter_are_not_interruptions_even_where_it_is_cut(on, duration_s):
+    parts = (Part("audio", 1.5), Part("silence", 0.8), *keyed(".--.", on=on, off="silence"))
+    assert "interruption_spacing" not in measure(sequence(*parts, duration_s=duration_s))[0]
+
+
+@pytest.mark.parametrize("on", ["tone", "cw"])
+@pytest.mark.parametrize("start_s", [2.35, 2.45, 2.7, 2.92, 3.2, 3.4, 3.5])
+def test_nor_where_the_capture_starts_within_the_letter(on, start_s):
+    parts = (Part("audio", 1.5), Part("silence", 0.8), *keyed(".--.", on=on, off="silence"))
+    assert "interruption_spacing" not in measure(sequence(*parts, duration_s=4.5, start_s=start_s))[0]
+
+
 def test_a_part_that_spans_two_windows_is_one_part():
     values, _ = measure(sequence(Part("audio", 9), Part("cw", 5.5), duration_s=24, start_s=0.5))
     assert values["cw_duration"] == pytest.approx(5.5, abs=0.02)

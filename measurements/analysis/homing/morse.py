@@ -13,6 +13,7 @@ _SHORTEST_DOT_S, _LONGEST_DOT_S = 0.045, 0.32
 # Shorter than a 406 MHz burst, whose pause must still count as an interruption.
 _LONGEST_LEAD_S = 0.42
 _LONGEST_TAIL_S = 0.95
+_LONGEST_LETTER_S = 2.5
 
 
 def with_morse(parts: list[Part]) -> list[Part]:
@@ -39,6 +40,13 @@ def with_morse(parts: list[Part]) -> list[Part]:
         result.append(replace(merge(group, "morse"), text=text if seen_s > 1.5 * dot_s else ""))
         index = end
     return result
+
+
+def could_be_cut_gap(before: Part, pause: Part, capture_s: float) -> bool:
+    """Whether the pause may lie in a letter that an end of the capture cuts too short to be read."""
+    near_an_end = min(pause.start_s, capture_s - pause.end_s) < _LONGEST_LETTER_S
+    after_element = before.kind != "audio" and before.duration_s < 3.3 * _LONGEST_DOT_S
+    return near_an_end and after_element and pause.duration_s < _LONGEST_TAIL_S
 
 
 def _tail_s(group: list[Part]) -> float:

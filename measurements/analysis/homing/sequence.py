@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from statistics import median
 
+from measurements.analysis.homing.morse import could_be_cut_gap
 from measurements.analysis.homing.parts import Part
 from measurements.analysis.result import Analysis, Measured
 
@@ -130,3 +131,18 @@ def _add_pauses(analysis: Analysis, parts: list[Part]) -> None:
         analysis.quantities["interruption"] = Measured(max(off_s), "s", _TIME_U_S)
     _two_sided(analysis, "on_time", [last.start_s - first.end_s for first, last in pairwise(pauses)])
     _two_sided(analysis, "off_time", off_s)
+    _add_spacing(analysis, parts, max(off_s, default=0))
+
+
+def _add_spacing(analysis: Analysis, parts: list[Part], longest_s: float) -> None:
+    """A pause that the capture's end cuts has a known start. It counts if it is like the whole ones."""
+    starts_s = [
+        part.start_s
+        for before, part in pairwise(parts)
+        if part.kind == "silence"
+        and part.duration_s <= longest_s + 3 * _TIME_U_S
+        and not could_be_cut_gap(before, part, parts[-1].end_s)
+    ]
+    if len(starts_s) > 1:
+        shortest_s = min(second - first for first, second in pairwise(starts_s))
+        analysis.quantities["interruption_spacing"] = Measured(shortest_s, "s", _TIME_U_S)
