@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from compliance.engine import Definition
+from compliance.engine.contradictions import contradictions
 from compliance.engine.declaration import Answers, Question, Undeclared, is_blank
 from compliance.engine.judging import check_declaration, questions
 from labsys.errors import InputError, suggest
@@ -23,12 +24,28 @@ def usable_answers(
     return usable, [InputError(fault.cause, place=key, remedy=fault.remedy) for key, fault in faults.items()]
 
 
-def checked_answers(definitions: Sequence[Definition], values: Mapping[str, Any]) -> dict[str, Any]:
-    """The answers as they are stored. One that is not asked for, or does not fit, is refused."""
+def faults_of(definitions: Sequence[Definition], values: Mapping[str, Any]) -> list[InputError]:
+    """Why new answers are refused: they do not fit their questions, or they contradict each other."""
+    usable, faults = usable_answers(definitions, values)
+    found = {
+        one.fault: one.keys[0]
+        for definition in definitions
+        for one in contradictions(definition, Answers(definition.question, usable))
+    }
+    return faults + [InputError(str(fault), place=key, remedy=fault.remedy) for fault, key in found.items()]
+
+
+def checked_answers(
+    definitions: Sequence[Definition], values: Mapping[str, Any], *, imported: bool = False
+) -> dict[str, Any]:
+    """The answers as they are stored. One that is not asked for, or does not fit, is refused.
+
+    `imported` answers may contradict each other, because the campaign that they come from must open.
+    """
     typed, asked = storable(values, "values"), [question.key for question in questions(definitions)]
     if unknown := next((key for key in typed if key not in asked), None):
         raise InputError(f"'{unknown}' is not asked here", place="values", remedy=suggest(unknown, asked))
-    if faults := usable_answers(definitions, typed)[1]:
+    if faults := usable_answers(definitions, typed)[1] if imported else faults_of(definitions, typed):
         raise faults[0]
     return typed
 

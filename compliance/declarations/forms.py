@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 
-from compliance.declarations.answers import usable_answers
+from compliance.declarations.answers import faults_of
 from compliance.engine import Definition
 from compliance.engine.declaration import Question, show_answer
 from compliance.engine.judging import questions
@@ -32,7 +32,7 @@ class DeclarationForm(ConditionalForm):
         return self.cleaned_data.get(name) or default
 
     def clean(self) -> None:
-        for fault in usable_answers(self._definitions, self.values())[1]:
+        for fault in faults_of(self._definitions, self.values()):
             if fault.cause.endswith("has no unit"):  # The question's own is a better hint than all that fit.
                 fault.remedy = f"Add it, such as {self._questions[fault.place].unit}"
             self.add_error(fault.place, fault.unplaced)

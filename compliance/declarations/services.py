@@ -21,14 +21,16 @@ def declare_for(
     values: Mapping[str, Any],
     reason: str = "",
     based_on: int | None = None,
+    imported: bool = False,
 ) -> Declaration:
     """Answer a campaign's questions anew, and have it follow the new version.
 
     Answers to other standards' questions stay. `based_on` is the version that the caller saw, 0 for none.
+    Answers that contradict each other are refused, unless they are `imported` with a campaign.
     """
     require(user, "declaration.edit")
     definitions = campaign.definitions
-    typed = checked_answers(definitions, values)
+    typed = checked_answers(definitions, values, imported=imported)
     product = Product.objects.select_for_update().get(pk=campaign.sample.product_id)
     latest = product.declaration
     if based_on is not None and based_on != (latest.version if latest else 0):

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime
 from string import hexdigits
 from typing import Annotated, Any, Self
@@ -9,11 +11,11 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from compliance.engine.evaluation import Result
-from compliance.engine.terms import Condition, Variants, When, as_word
+from compliance.engine.terms import Condition, Limit, Variant, Variants, When, as_word
 from compliance.engine.verdict import Verdict
 from labsys.errors import InputError, located
 from labsys.units import Quantity
-from labsys.validation import Strict, as_choice, as_quantity, listed, one_of
+from labsys.validation import Amount, Strict, Words, as_choice, as_quantity, listed, one_of
 
 Answer = str | date | Quantity | tuple[str, ...] | tuple[Quantity, ...]
 
@@ -23,7 +25,9 @@ _TRUTH = {"true": "true", "yes": "true", "false": "false", "no": "false"}
 class Question(Strict):
     """One declaration. An `optional` one may stay open, and then takes its `default`, if it has one.
 
-    A text with `hex_digits` is a code of that many hexadecimal digits.
+    A text with `hex_digits` is a code of that many hexadecimal digits. A value that is not `possible` is a
+    slip; a percentage lies from 0 to 100 unless that key says otherwise. `spans` gives the range that each of
+    the choices stands for. Values that `lies_in` such a question must lie in a range that was chosen there.
     """
 
     key: str
@@ -36,6 +40,9 @@ class Question(Strict):
     default: Any = None
     when: When = Condition()
     hex_digits: int | None = None
+    possible: Limit = Limit()
+    spans: dict[str, tuple[Amount, Amount]] = {}
+    lies_in: Words = ()
 
     @model_validator(mode="after")
     def _is_answerable(self) -> Self:
@@ -43,6 +50,10 @@ class Question(Strict):
             raise InputError("there is nothing to choose from", place="choices", remedy="List the answers")
         if self.kind in ("value", "values") and self.unit is None:
             raise InputError("a value needs a unit", place="unit", remedy="Name one, like Hz")
+        self.possible.must_suit(self.unit)
+        with located("spans"):
+            for choice in self.spans:
+                as_choice(choice, self.choices)
         if self.default is not None:
             self.parse(self.default)
         return self
@@ -117,8 +128,21 @@ class Undeclared(Exception):
         return Result(Verdict.INCOMPLETE, str(self), undeclared=True)
 
 
+@dataclass(frozen=True)
+class Gap:
+    """A declared `value` lies in the span of a `choice` that the declaration leaves out."""
+
+    values_key: str
+    value: Quantity
+    choices_key: str
+    choice: str
+
+
 class Answers:
-    """A declaration as one standard reads it. Whatever needs a missing answer raises `Undeclared`."""
+    """A declaration as one standard reads it. Whatever needs a missing answer raises `Undeclared`.
+
+    A condition takes each choice among the `gaps` as made, so that leaving it out rules no test out.
+    """
 
     def __init__(self, questions: Iterable[Question], typed: Mapping[str, Any]) -> None:
         self._questions = {question.key: question for question in questions}
@@ -128,6 +152,19 @@ class Answers:
             with located(f"declaration, {key}"):
                 if given is not None:
                     self._answers[key] = question.parse(given)
+        self.gaps: list[Gap] = []
+        for question in self._questions.values():
+            for key in question.lies_in:
+                with suppress(Undeclared):
+                    self._find_gaps(question.key, key)
+
+    def _find_gaps(self, values_key: str, choices_key: str) -> None:
+        spans, chosen = self._questions[choices_key].spans, self.get(choices_key)
+        for value in self.values(values_key) if chosen else ():
+            number, unit = value.value, value.unit
+            fitting = [word for word, (low, high) in spans.items() if low.to(unit) <= number <= high.to(unit)]
+            if fitting and set(fitting).isdisjoint(listed(chosen)):
+                self.gaps.append(Gap(values_key, value, choices_key, fitting[0]))
 
     def get(self, key: str) -> Answer | None:
         """None where the question does not arise, or is optional and open."""
@@ -151,7 +188,8 @@ class Answers:
             except Undeclared as error:
                 missing = missing or error
                 continue
-            if not set(listed(answer)) & set(fitting):
+            implied = (gap.choice for gap in self.gaps if gap.choices_key == key)
+            if set(fitting).isdisjoint((*listed(answer), *implied)):
                 question = self._questions[key]
                 if answer is None:
                     return self.ruled_out(question.when) or f"Not declared: {question.label}."
@@ -163,18 +201,22 @@ class Answers:
     def holds(self, when: Condition) -> bool:
         return self.ruled_out(when) is None
 
-    def resolve(self, setting: Variants | None) -> Quantity | None:
+    def variant_of(self, setting: Variants | None) -> Variant | None:
+        """The first variant that applies and has a value."""
         for variant in setting.variants if setting else ():
-            if not self.holds(variant.when):
-                continue
-            if variant.declared is None:
-                return variant.value
-            answer = self.get(variant.declared)
-            if isinstance(answer, str):
-                answer = as_quantity(answer)
-            if isinstance(answer, Quantity):
-                return Quantity(answer.value * (variant.factor.to("") if variant.factor else 1), answer.unit)
+            if self.holds(variant.when) and (
+                variant.declared is None or isinstance(self.get(variant.declared), str | Quantity)
+            ):
+                return variant
         return None
+
+    def resolve(self, setting: Variants | None) -> Quantity | None:
+        variant = self.variant_of(setting)
+        if variant is None or variant.declared is None:
+            return variant.value if variant else None
+        answer = self.get(variant.declared)
+        value = answer if isinstance(answer, Quantity) else as_quantity(answer)
+        return Quantity(value.value * (variant.factor.to("") if variant.factor else 1), value.unit)
 
     def if_known(self, setting: Variants | None) -> Quantity | None:
         try:

@@ -24,6 +24,7 @@ _DECLARATION_FIELDS = {
     "intermediate_frequencies",
     "oscillators",
     "sample_clock",
+    "scanned",
 }
 _CLAUSE_FIELDS: dict[str, type[Rule]] = {"power_from": Radiated, "carrier_from": FrequencyError}
 
@@ -39,6 +40,11 @@ def _fields(part: object, name: str = "") -> Iterator[tuple[str, object]]:
     elif isinstance(part, dict) and not isinstance(part, Condition):
         for element in part.values():
             yield from _fields(element)
+
+
+def declared_keys(part: object) -> set[str]:
+    """The declarations whose values a part of a definition uses."""
+    return {value for name, value in _fields(part) if name in _DECLARATION_FIELDS and isinstance(value, str)}
 
 
 def check_references(definition: Definition) -> None:
@@ -57,6 +63,10 @@ def check_references(definition: Definition) -> None:
     for question in definition.question:
         # A question may depend only on those before it, so none can depend on itself.
         _check(definition, questions, f"question {question.key}", question)
+        with located(f"question {question.key}"):
+            for key in question.lies_in:
+                if not _question(questions, key).spans:
+                    raise InputError(f"'{key}' has no spans", place="lies_in", remedy="Give them there")
         questions[question.key] = question
     _check(definition, questions, "conditions", definition.conditions)
     _check(definition, questions, "environment", definition.environment)

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import lock, start_campaign, take_latest_declaration
-from compliance.declarations.answers import usable_answers, with_answers
+from compliance.declarations.answers import faults_of, usable_answers, with_answers
 from compliance.portal import letters
 from compliance.portal.checklist import checklist, unanswered
 from compliance.portal.models import DECLARATION, WAIVER, ClientRequest, Item, ItemState, RequestState
@@ -56,9 +56,9 @@ def _declare(user: User, request: ClientRequest, item: Item) -> Declaration:
         request.save()
     latest, definitions = request.declared, request.definitions
     remedy = "Return it, so that the client looks at it again"
-    answers, faults = usable_answers(definitions, item.values)
-    if faults:
+    if faults := faults_of(definitions, item.values):
         raise faults[0]
+    answers = usable_answers(definitions, item.values)[0]
     values = with_answers(definitions, latest.values if latest else {}, answers)
     if latest and latest.version != item.based_on and latest.values != values:
         raise InputError(f"Version {latest.version} was made after the client wrote this", remedy=remedy)
