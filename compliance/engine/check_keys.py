@@ -24,6 +24,8 @@ class CheckKeys(Strict):
     With `any_carrier`, evidence from the sample's other transmitters counts too.
     A check that is made `when_measured` is required at none of its points.
     The voltage that a check finds is that of the supply that it `sets`, in place of a declared one.
+    `supply` is the test supply where the conditions set none. `coupling` says whether emissions are
+    `radiated` or `conducted`; without it, they are radiated if the check has channels or a substitution.
     """
 
     kind: str
@@ -44,6 +46,8 @@ class CheckKeys(Strict):
     when_measured: bool = False
     analyses: Words = ()
     sets: Annotated[str | None, one_of(*CHOICES["supply"])] = None
+    supply: Annotated[str | None, one_of(*CHOICES["supply"])] = None
+    coupling: Annotated[str | None, one_of("radiated", "conducted")] = None
 
     @property
     def label(self) -> str:

@@ -8,7 +8,9 @@ from pydantic import BeforeValidator
 
 from compliance.engine.declaration import Answers
 from compliance.engine.limits import Bounds
+from compliance.engine.method import REPEAT_IT, STATE_IT
 from compliance.engine.terms import Condition, Limit, Setting, When
+from labsys.faults import Fault
 from labsys.units import Quantity, show
 from labsys.units.quantity import compare
 from labsys.validation import Amount, Strict, Words, like, listed, one_of
@@ -48,15 +50,17 @@ class Conditions(Strict):
         tolerance = self.tolerance.span("°C")
         return Bounds(Quantity(low - tolerance, "°C"), Quantity(high + tolerance, "°C"))
 
-    def climate_faults(self, entry: Entry, condition: str, answers: Answers) -> Iterator[str]:
+    def climate_faults(self, entry: Entry, condition: str, answers: Answers) -> Iterator[Fault]:
         required = [("temperature", entry.temperature, self.temperatures(condition, answers))]
         if condition == "normal" and self.humidity:
             required.append(("humidity", entry.humidity, Bounds.of(self.humidity, answers)))
         for name, given, bounds in required:
             if given is None:
-                yield f"the {name} was not recorded; {condition} conditions are {bounds}"
+                yield Fault(
+                    name, f"the {name} was not recorded; {condition} conditions are {bounds}", STATE_IT
+                )
             elif bounds.side_of(given):
-                yield f"the {name} was {given}; {condition} conditions are {bounds}"
+                yield Fault(name, f"the {name} was {given}; {condition} conditions are {bounds}", REPEAT_IT)
         running = self.running_before_extremes
         if (
             condition in ("cold", "hot")
@@ -64,14 +68,16 @@ class Conditions(Strict):
             and entry.elapsed
             and Bounds(running).side_of(entry.elapsed)
         ):
-            yield f"the sample had run for {entry.elapsed}; at an extreme it must run for {running} first"
+            cause = f"the sample had run for {entry.elapsed}; at an extreme it must run for {running} first"
+            yield Fault("elapsed", cause, REPEAT_IT)
 
     def supply_faults(
         self, entry: Entry, supply: str, answers: Answers, measured: Quantity | None
-    ) -> Iterator[str]:
+    ) -> Iterator[Fault]:
         """`measured` is what the battery gave. An entry that names no voltage had the declared one."""
         if entry.supply != supply:
-            yield f"the supply was {entry.supply}; this test point needs the {supply} supply"
+            cause = f"the supply was {entry.supply}; this test point needs the {supply} supply"
+            yield Fault("supply", cause, REPEAT_IT)
             return
         declared = answers.if_known(self.voltage.get(supply))
         given, wanted = entry.voltage or declared, measured or declared
@@ -80,7 +86,7 @@ class Conditions(Strict):
             if abs(given.to("V") - wanted_v) > self.voltage_tolerance.to("") * wanted_v:
                 was = given if entry.voltage else f"declared as {given}"
                 needed = f"{wanted} ±{self.voltage_tolerance}{', as the battery gave' if measured else ''}"
-                yield f"the supply was {was}; the {supply} supply is {needed}"
+                yield Fault("supply", f"the supply was {was}; the {supply} supply is {needed}", REPEAT_IT)
 
 
 class Channel(Strict):
@@ -128,16 +134,18 @@ class Cap(Strict):
     def __str__(self) -> str:
         return f"{'below ' if self.strict else ''}±{self.max} ({self.source})"
 
-    def faults(self, stated: Quantity | None, scale: Quantity) -> Iterator[str]:
+    def faults(self, stated: Quantity | None, scale: Quantity) -> Iterator[Fault]:
         """`scale` is the value that a relative cap refers to."""
         if stated is None or not stated.value:
             if not self.if_stated:
-                yield f"no uncertainty is stated; the most allowed is {self}"
+                yield Fault("uncertainty", f"no uncertainty is stated; the most allowed is {self}", STATE_IT)
             return
         allowed = self.max if stated.unit == self.max.unit == "dB" else absolute(self.max, scale)
         side = compare(stated.span(allowed.unit), allowed.value)
+        said = f"the uncertainty of ±{show(stated, digits=6)} is"
+        remedy = "Measure with a more accurate set-up, or correct the entry if it was mistyped"
         if self.strict and side >= 0:
-            yield f"the uncertainty of ±{show(stated, digits=6)} is not {self}"
+            yield Fault("uncertainty", f"{said} not {self}", remedy)
         elif side > 0:
             here = "" if allowed.unit == self.max.unit else f", here ±{show(allowed, digits=6)}"
-            yield f"the uncertainty of ±{show(stated, digits=6)} is more than {self}{here}"
+            yield Fault("uncertainty", f"{said} more than {self}{here}", remedy)

@@ -53,6 +53,8 @@ class Result:
     codes: tuple[str, ...] = ()
     # It is invalid, but its value would fail or cannot be worked out, so it stands until it is repeated.
     suspect: bool = False
+    # The name of the lowest or highest value that it judges, where it is not the typical one.
+    extreme: str = ""
     # Where in a trace the value was found.
     at_hz: float | None = None
 

@@ -10,7 +10,7 @@ from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Result
 from compliance.engine.terms import Limit, either_of
 from compliance.engine.verdict import Verdict
-from labsys.faults import codes_of, remedies_of
+from labsys.faults import Fault, codes_of, remedies_of
 from labsys.units import Quantity, show
 from labsys.units.display import show_number
 from labsys.units.quantity import compare, exact
@@ -80,6 +80,9 @@ class Observed:
     formula: str = ""
     lacking: str = ""
     final: int = 0
+    extreme: str = ""
+    # Its faults keep its value from being worked out, so it may well be outside the limit.
+    suspect: bool = False
 
     @property
     def number(self) -> Quantity:
@@ -102,6 +105,7 @@ def combine(amount: Quantity, parts: Iterable[Observed], formula: str, spread: Q
         tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         formula,
         next((part.lacking for part in parts if part.lacking), ""),
+        extreme=next((part.extreme for part in parts if part.extreme), ""),
     )
 
 
@@ -130,19 +134,22 @@ def judge(observed: Observed, bounds: Bounds, guard_factor: Fraction = Fraction(
         formula=observed.formula,
         notes=observed.notes,
         evidence=observed.evidence,
+        extreme=observed.extreme,
     )
+    is_open = observed.lacking and not (
+        observed.final and isinstance(amount, Quantity) and observed.final == bounds.side_of(amount)
+    )
+    if is_open:
+        result = withheld(result, Verdict.INCOMPLETE, sentence([observed.lacking]))
     if observed.faults:
-        return refused(result, *observed.faults)
-    if observed.lacking and not (observed.final and observed.final == bounds.side_of(observed.number)):
-        return withheld(result, Verdict.INCOMPLETE, sentence([observed.lacking]))
+        return refused(replace(result, suspect=observed.suspect), *observed.faults)
     return result
 
 
 def refused(result: Result, *faults: str) -> Result:
     """The result of evidence that misses the method: invalid, with each cause, remedy and code."""
     reason = " ".join((sentence(faults), *remedies_of(faults)))
-    suspect = result.suspect or result.verdict is Verdict.FAIL
-    return replace(withheld(result, Verdict.INVALID, reason), codes=codes_of(faults), suspect=suspect)
+    return replace(withheld(result, Verdict.INVALID, reason), codes=codes_of(faults))
 
 
 def withheld(result: Result, verdict: Verdict, reason: str) -> Result:
@@ -151,6 +158,7 @@ def withheld(result: Result, verdict: Verdict, reason: str) -> Result:
         result,
         verdict=verdict,
         reason=reason,
+        suspect=verdict is Verdict.INVALID and (result.suspect or result.verdict is Verdict.FAIL),
         margin=None,
         margin_text="",
         headroom=None,
@@ -210,7 +218,7 @@ def _number(observed: Observed, bounds: Bounds, guard_factor: Fraction) -> Resul
             result, verdict=Verdict.FAIL, reason=f"{result.value_text} is {where} the limit ({bounds})."
         )
     if guard_factor and not width:
-        return withheld(result, Verdict.INVALID, "The agreed guard band needs the value's uncertainty.")
+        return refused(result, Fault("guard-band", "the agreed guard band needs the value's uncertainty"))
     if width and compare(margin, guard_factor * width) < 0:
         band = show_number(guard_factor * width, digits=3, apart_from=[margin])
         left = f"{show_number(margin, digits=3, apart_from=[exact(band)])} {step}".rstrip()

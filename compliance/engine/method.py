@@ -9,11 +9,15 @@ from compliance.engine.declaration import Answers
 from compliance.engine.limits import Bounds
 from compliance.engine.terms import Limit
 from labsys.errors import InputError
+from labsys.faults import Fault
 from labsys.units import Quantity
 from labsys.units.quantity import exact
 from labsys.validation import one_of
 from measurements.evidence import Entry, Measurement
 from measurements.evidence.trace_settings import detector_name
+
+STATE_IT = "Correct the entry to state it"
+REPEAT_IT = "Measure again as the method prescribes, or correct the entry if it was mistyped"
 
 
 class Requirement(Limit):
@@ -38,21 +42,26 @@ class Requirement(Limit):
                 raise InputError(f"'{example}' does not suit {self.key}", remedy="Check the unit") from None
         return self
 
-    def missed_by(self, measurement: Measurement, answers: Answers) -> str | None:
+    def missed_by(self, measurement: Measurement, answers: Answers) -> Fault | None:
         bounds = Bounds.of(self, answers)
-        label = str(Entry.model_fields[self.key].title).lower()
+        label, code = label_of(self.key), self.key.replace("_", "-")
         verb = "should" if self.otherwise == "warn" else "must"
         given = setting_of(measurement, self.key)
         if given is None:
             wanted = f"; it {verb} be {bounds}" if str(bounds) else ""
-            return f"the {label} was not recorded{wanted}" if self.required else None
+            return Fault(code, f"the {label} was not recorded{wanted}", STATE_IT) if self.required else None
         if isinstance(given, Quantity):
             missed = bool(
                 bounds.side_of(Quantity(abs(given.value), given.unit) if self.either_sign else given)
             )
         else:
             missed = bool(bounds.words) and given not in bounds.words
-        return f"the {label} was {given}; it {verb} be {bounds}" if missed else None
+        return Fault(code, f"the {label} was {given}; it {verb} be {bounds}", REPEAT_IT) if missed else None
+
+
+def label_of(key: str) -> str:
+    """An entry's key as a sentence names it, without the hint in brackets that its form field has."""
+    return str(Entry.model_fields[key].title).split(" (")[0].lower()
 
 
 def setting_of(measurement: Measurement, key: str) -> Quantity | str | None:

@@ -6,21 +6,26 @@ from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
+from compliance.engine.admission.contradictions import measured_though_absent
+from compliance.engine.admission.open_failures import in_deciding_order
+from compliance.engine.admission.step import admit
 from compliance.engine.check_keys import CheckKeys
 from compliance.engine.conditions import Channel
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
-from compliance.engine.limits import Bounds, Observed, judge, ranked, withheld
+from compliance.engine.limits import Bounds, Observed, judge, refused
 from compliance.engine.naming import check_key, in_a_sentence, name_point
 from compliance.engine.points import Point, in_conditions
 from compliance.engine.scope import Scope
-from compliance.engine.validity import examine, prescribed
+from compliance.engine.validity import prescribed
 from compliance.engine.verdict import Verdict
 from labsys.errors import InputError
+from labsys.faults import Fault
 from labsys.figures import Figure
 from labsys.units import Quantity
 from measurements.evidence import Measurement
 from measurements.evidence.entry import TRACE
+from measurements.evidence.quantities import base_name
 
 
 class Rule(CheckKeys):
@@ -52,6 +57,12 @@ class Rule(CheckKeys):
         """The quantities that a reading may name, each with its further keys."""
         return {}
 
+    def terms(self, name: str) -> tuple[str, ...]:
+        """The entry keys that this kind of check itself takes into account when it reads a quantity."""
+        if name == TRACE:
+            return tuple(repeat.key for repeat in getattr(self, "repeats", ()))
+        return self.asks(Point()).get(base_name(name), ())
+
     def observe(self, scope: Scope, point: Point) -> list[Observed]:
         return []
 
@@ -63,7 +74,7 @@ class Rule(CheckKeys):
         if not self.of_method:
             return [judge(observed, bounds, scope.guard_factor) for observed in self.observe(scope, point)]
         results = (judge(observed, bounds) for observed in self.observe(scope, point))
-        return [withheld(r, Verdict.INVALID, r.reason) if r.verdict is Verdict.FAIL else r for r in results]
+        return [replace(_as_the_labs_fault(result), suspect=False) for result in results]
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
         """A measurement against the limit, whatever its point and method. None for another quantity."""
@@ -102,7 +113,8 @@ class Rule(CheckKeys):
                 if reason is None:
                     yield from list(self.checks_on(scope, start))
                     continue
-                result = Result(Verdict.NOT_APPLICABLE, reason)
+                contrary = measured_though_absent(scope, start, self)
+                result = contrary[0] if contrary else Result(Verdict.NOT_APPLICABLE, reason)
             except Undeclared as missing:
                 result = missing.result
             except InputError as error:
@@ -152,7 +164,7 @@ class Rule(CheckKeys):
     def observed(
         self, scope: Scope, point: Point, measurement: Measurement, name: str, scale: Quantity | None = None
     ) -> Observed:
-        return examine(scope, point, measurement, name, self.method, scale)
+        return admit(scope, point, self, measurement, name, scale)
 
     def readings(self, scope: Scope, point: Point, name: str) -> list[Observed]:
         found = self.evidence(scope, point, name)
@@ -167,7 +179,8 @@ class Rule(CheckKeys):
         **fields: Any,
     ) -> Check:
         keys, point_text = name_point(scope, point)
-        judged = ranked(result for result in results if result.evidence)
+        founded = [result for result in results if result.evidence]
+        judged = in_deciding_order(founded, scope.bench.measurements, on_one_frequency=bool(point.channel))
         unfounded = next((result for result in results if not result.evidence), None)
         result = judged[0] if judged else unfounded or Result(Verdict.INCOMPLETE, self.to_do(point_text))
         if not result.limit_text:
@@ -218,4 +231,11 @@ class OnPaper(Rule):
 
 
 def _unworkable(error: InputError) -> Result:
-    return Result(Verdict.INVALID, f"The evidence cannot be worked out: {error}")
+    return Result(Verdict.INVALID, f"The evidence cannot be worked out: {error}", codes=("unworkable",))
+
+
+def _as_the_labs_fault(result: Result) -> Result:
+    remedy = "This limit binds the lab and not the sample: mend the set-up, and measure again"
+    return (
+        refused(result, Fault("method", result.reason, remedy)) if result.verdict is Verdict.FAIL else result
+    )

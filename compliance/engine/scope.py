@@ -43,6 +43,7 @@ class Bench:
     turns: dict[tuple[int, str], list[Observed]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self.measurements = {measurement.id: measurement for measurement in self.campaign.measurements}
         self._by_quantity: dict[str, list[Measurement]] = defaultdict(list)
         for measurement in self.campaign.measurements:
             names = [*map(base_name, measurement.values), *([TRACE] if measurement.spectrum else [])]
@@ -104,8 +105,8 @@ class Scope:
     def on_channel(self, point: Point, measurement: Measurement) -> bool:
         if point.any_carrier:
             return True
-        carrier = measurement.values.get("carrier_frequency")
-        carrier_hz = carrier.amount.to("Hz") if carrier and isinstance(carrier.amount, Quantity) else None
+        carrier = number_in(measurement, "carrier_frequency")
+        carrier_hz = carrier.to("Hz") if carrier else None
         if carrier_hz and self._is_other_carrier(carrier_hz):
             return self.pass_over(measurement, "Its carrier is that of another transmitter.")
         channel, named = point.channel, measurement.entry.frequency
@@ -138,9 +139,8 @@ class Scope:
         return None
 
     def is_of_another_transmitter(self, measurement: Measurement) -> bool:
-        carrier = measurement.values.get("carrier_frequency")
-        frequency = carrier.amount if carrier else measurement.entry.frequency
-        return isinstance(frequency, Quantity) and self._is_other_carrier(frequency.to("Hz"))
+        frequency = number_in(measurement, "carrier_frequency") or measurement.entry.frequency
+        return frequency is not None and self._is_other_carrier(frequency.to("Hz"))
 
     def _is_other_carrier(self, frequency_hz: Fraction) -> bool:
         return is_near(frequency_hz, self.definition.other_carriers)
@@ -187,6 +187,12 @@ class Scope:
             ):
                 return cap
         return None
+
+
+def number_in(measurement: Measurement, name: str) -> Quantity | None:
+    """One of its values, if it has that one and it is no word."""
+    value = measurement.values.get(name)
+    return value.amount if value and isinstance(value.amount, Quantity) else None
 
 
 def is_near(frequency_hz: Fraction, carriers: Iterable[Quantity]) -> bool:

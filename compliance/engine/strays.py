@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
@@ -17,8 +18,28 @@ _Placed = tuple[Scope, Rule]
 _Opinion = tuple[Scope, Rule, list[Result]]
 
 
-def missed_limit(scopes: Sequence[Scope], measurement: Measurement) -> str | None:
-    """In words, a limit that an unused measurement misses, among the checks nearest to taking it."""
+@dataclass(frozen=True, eq=False)
+class Miss:
+    """The limit of one rule, and the result that misses it."""
+
+    scope: Scope
+    rule: Rule
+    result: Result
+
+    @property
+    def clause(self) -> str:
+        return self.rule.clause or self.scope.clause.number
+
+    def is_limit_of(self, check: Check) -> bool:
+        mine = (self.scope.definition.id, self.clause, self.rule.quantity, self.rule.mode)
+        return mine == (check.standard, check.clause, check.quantity, check.point.get("mode", "transmitting"))
+
+    def __str__(self) -> str:
+        return f"{self.scope.definition.name}, {self.clause} ({self.rule.label}): {self.result.reason}"
+
+
+def missed_limit(scopes: Sequence[Scope], measurement: Measurement) -> Miss | None:
+    """A limit that an unused measurement misses, among the checks nearest to taking it."""
     opinions = list(_opinions(_rules(scopes, measurement), measurement))
     if measurement.entry.file:
         opinions = [one for one in opinions if one[1].mode == measurement.mode] or opinions
@@ -27,7 +48,7 @@ def missed_limit(scopes: Sequence[Scope], measurement: Measurement) -> str | Non
 
 def missed_in_passing(
     scopes: Sequence[Scope], measurement: Measurement, served: Iterable[Check]
-) -> str | None:
+) -> Miss | None:
     """A limit that is missed by a value which the measurement gives besides those that were judged."""
     judged = {(check.standard, name) for check in served for name in (*check.asks, check.quantity)}
     given = {(standard, base_name(name)) for standard, _ in judged for name in measurement.values}
@@ -43,7 +64,7 @@ def missed_in_passing(
     return _first_miss(_opinions(rules, measurement), measurement)
 
 
-def _first_miss(opinions: Iterable[_Opinion], measurement: Measurement) -> str | None:
+def _first_miss(opinions: Iterable[_Opinion], measurement: Measurement) -> Miss | None:
     entry = measurement.entry
     nearer: tuple[Callable[[Scope, Rule], bool], ...] = (
         lambda scope, _: lies_under(entry.clause or "", scope.clause.number),
@@ -61,8 +82,7 @@ def _first_miss(opinions: Iterable[_Opinion], measurement: Measurement) -> str |
             nearest = [one for one in nearest if fits(*one[:2])] or nearest
         for scope, rule, results in nearest:
             for result in (result for result in results if result.verdict is Verdict.FAIL):
-                clause = rule.clause or scope.clause.number
-                return f"{scope.definition.name}, {clause} ({rule.label}): {result.reason}"
+                return Miss(scope, rule, result)
     return None
 
 

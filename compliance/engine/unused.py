@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from compliance.engine.campaign import Inspection
 from compliance.engine.evaluation import Check, ClauseResult, Evaluation
+from compliance.engine.limits import withheld
 from compliance.engine.scope import Bench, Scope, is_near, lies_under
-from compliance.engine.strays import missed_in_passing, missed_limit
+from compliance.engine.strays import Miss, missed_in_passing, missed_limit
 from compliance.engine.verdict import Verdict
 from labsys.units import Quantity, parse_quantity
 from measurements.evidence import Measurement
@@ -44,6 +45,7 @@ def with_unused(clauses: tuple[ClauseResult, ...], bench: Bench, scopes: Sequenc
             account.set_aside(m.id, m.name, _why(clauses, m, passed_over.get(m.id)))
             if missed := missed_limit(scopes, m):
                 account.doubt(m.id, f"{m.name} would fail {missed}")
+                clauses = _holding(clauses, m, missed)
         elif (m.entry.clause or m.entry.condition != "normal") and (
             missed := missed_in_passing(scopes, m, served[m.id])
         ):
@@ -61,6 +63,27 @@ def with_unused(clauses: tuple[ClauseResult, ...], bench: Bench, scopes: Sequenc
         if untimed:
             account.warnings.append(f"Measurements without a time, whose order is not checked: {untimed}.")
     return Evaluation(clauses, tuple(account.warnings), account.unused, tuple(account.doubts))
+
+
+def _holding(
+    clauses: tuple[ClauseResult, ...], measurement: Measurement, missed: Miss
+) -> tuple[ClauseResult, ...]:
+    """Of the checks whose limit an unused measurement misses, those nearest to it no longer pass."""
+    nearest = [check for clause in clauses for check in clause.checks if missed.is_limit_of(check)]
+    nearest = [c for c in nearest if _is_on_its_frequency(c, measurement)] or nearest
+    nearest = [c for c in nearest if c.point.get("condition") == measurement.entry.condition] or nearest
+    reason = (
+        f"{measurement.name} serves no check, but would fail this one. {missed.result.reason} "
+        "Correct it, or withdraw it with a reason."
+    )
+
+    def held(check: Check) -> Check:
+        if check not in nearest or check.verdict is not Verdict.PASS:
+            return check
+        result = withheld(check.result, Verdict.INCOMPLETE, reason)
+        return replace(check, result=replace(result, codes=("open-failure",)))
+
+    return tuple(replace(clause, checks=tuple(map(held, clause.checks))) for clause in clauses)
 
 
 def _is_listed(clauses: Iterable[ClauseResult], inspection: Inspection) -> bool:

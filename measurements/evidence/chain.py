@@ -48,6 +48,8 @@ class CorrectionSum:
         self.total_db = np.zeros(len(frequency_hz))
         self.steps: list[Step] = []
         self.gaps: list[str] = []
+        # The entry's own keys that have been added.
+        self.terms: set[str] = set()
 
     @classmethod
     def at(cls, frequency: Quantity | None) -> "CorrectionSum":
@@ -72,8 +74,10 @@ class CorrectionSum:
                 self.add(label, self._of(use) * (-1 if use.kind == "preamplifier" else 1), use)
         if own["antenna"] and any(use.kind == "antenna" and use.name not in applied for use in uses):
             self.add("Antenna factor as entered", self._constant(own["antenna"]))
+            self.terms.add("antenna_factor" if entry.antenna_factor else "antenna_gain")
         if entry.cable_loss is not None:
             self.add("Cable loss as entered", float(entry.cable_loss))
+            self.terms.add("cable_loss")
 
     def to_result(self, setup: Setup) -> str:
         """From dBµV/m. Returns the unit."""

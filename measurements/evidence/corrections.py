@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from equipment.instruments.history import key_of
+from labsys.faults import Fault
 from labsys.units import Quantity, show
 from labsys.units.quantity import exact
 from measurements.analysis.result import Analysis, Spectrum
@@ -23,7 +24,10 @@ _APART = ("generator_level", "audio_output")
 
 @dataclass(frozen=True, eq=False)
 class Corrected:
-    """`entry` has the set-up's factors filled in. `outcome` says what the steps lead to."""
+    """`entry` has the set-up's factors filled in. `outcome` says what the steps lead to.
+
+    `terms` are the entry's keys that went into the correction, or that it filled in.
+    """
 
     entry: Entry
     reading: Quantity | None = None
@@ -32,6 +36,7 @@ class Corrected:
     outcome: str = ""
     faults: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    terms: frozenset[str] = frozenset()
 
 
 def correct(entry: Entry, analysis: Analysis | None, rig: Rig) -> Corrected:
@@ -50,7 +55,7 @@ def correct(entry: Entry, analysis: Analysis | None, rig: Rig) -> Corrected:
         if analysis and entry.analysis == "burst" and setup.full_scale and entry.full_scale_power is None:
             return _burst(entry, analysis, rig, setup.full_scale)
     except UncorrectableError as error:
-        return Corrected(entry, faults=(str(error),))
+        return Corrected(entry, faults=(Fault("correction", str(error)),))
     return Corrected(entry)
 
 
@@ -88,7 +93,8 @@ def _received(entry: Entry, rig: Rig, setup: Setup) -> Corrected:
         if entry.frequency and entry.antenna_gain is None:
             gain_dbi = levels.gain_or_factor(antenna.total_db, antenna.frequency_hz)
             filled["antenna_gain"] = _exactly(gain_dbi, "dBi")
-    return Corrected(entry.model_copy(update=filled), steps=(*antenna.steps, *loss.steps), outcome=outcome)
+    steps, terms = (*antenna.steps, *loss.steps), frozenset((*filled, *antenna.terms))
+    return Corrected(entry.model_copy(update=filled), steps=steps, outcome=outcome, terms=terms)
 
 
 def _reading(entry: Entry, rig: Rig, setup: Setup) -> Corrected:
@@ -110,7 +116,7 @@ def _reading(entry: Entry, rig: Rig, setup: Setup) -> Corrected:
     added = _exactly(total.total_db, "dB").value
     level = Quantity(raw.to("dBm") + added, "dBm")
     outcome = f"{show(Quantity(raw.to('dBm'), 'dBm'))} as read becomes {show(level)}{kind}"
-    return Corrected(entry, level, steps=tuple(total.steps), outcome=outcome)
+    return Corrected(entry, level, steps=tuple(total.steps), outcome=outcome, terms=frozenset(total.terms))
 
 
 def _to_field(total: CorrectionSum, entry: Entry, rig: Rig, applied: set[str]) -> None:
@@ -156,6 +162,7 @@ def _trace(entry: Entry, raw: Spectrum, rig: Rig, setup: Setup) -> Corrected:
         steps=tuple(total.steps),
         outcome=f"The trace in {raw.unit} becomes {unit}{kind}",
         warnings=tuple(total.gaps),
+        terms=frozenset(total.terms),
     )
 
 
@@ -168,6 +175,5 @@ def _burst(entry: Entry, analysis: Analysis, rig: Rig, full_scale: Quantity) -> 
     total.chain(entry, rig.chain, _applied(entry, rig))
     power = _exactly(total.total_db, "dBm")
     outcome = f"Full scale stands for {power} at the beacon"
-    return Corrected(
-        entry.model_copy(update={"full_scale_power": power}), steps=tuple(total.steps), outcome=outcome
-    )
+    filled = entry.model_copy(update={"full_scale_power": power})
+    return Corrected(filled, steps=tuple(total.steps), outcome=outcome, terms=frozenset(total.terms))

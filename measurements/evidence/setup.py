@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from equipment.instruments.history import CORRECTING, Certificate, History, key_of
 from labsys.errors import InputError, suggest
+from labsys.faults import Fault
 from labsys.units import Quantity
 from labsys.units.quantity import exact
 from labsys.validation import Strict, Words, like, listed, one_of
@@ -163,11 +164,10 @@ class Register:
         faults = []
         for each in self.instruments(names):
             if start:
-                faults += each.faults(start, end)
+                faults += [Fault("calibration", cause) for cause in each.faults(start, end)]
             elif each.needs_calibration or each.outage:
-                faults.append(
-                    f"its time was not recorded, so the calibration of {each.name} cannot be checked"
-                )
+                cause = f"its time was not recorded, so the calibration of {each.name} cannot be checked"
+                faults.append(Fault("calibration", cause))
         return tuple(faults)
 
     def rig(self, entry: Entry, moments: Sequence[datetime]) -> Rig:

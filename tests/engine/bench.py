@@ -25,6 +25,8 @@ DECLARED = {
 }
 ROOM = {"temperature": "23 °C", "humidity": "45 %"}
 HOT = {"condition": "hot", "supply": "high", "temperature": "55 °C"}
+# Where the sample runs on its own battery.
+HOT_ON_BATTERY = {"condition": "hot", "temperature": "55 °C"}
 _UNCERTAINTY = {"dBm": "0.5 dB", "dB": "0.5 dB", "%": "1 %", "Hz": "1 %"}
 
 

@@ -66,14 +66,15 @@ def test_settling_switched_off_is_attested(standard, number):
 def test_radiation_in_the_test_position_contradicts_a_declaration_of_no_test_facility(standard):
     made = campaign(standard, reading("self_test_power", "1 mW"), declare={"test_facility": False})
     assert [c.quantity for c in evaluate(made).checks if c.verdict == "invalid"] == [
-        "undeclared_test_facility"
+        "undeclared_test_facility",
+        "self_test_power",
     ]
 
 
 @pytest.mark.parametrize(
     ("standard", "number", "quantity", "inside", "outside", "keys"),
     [
-        (HOMER, "7.3", "carrier_frequency", "121.501215 MHz", "121.501216 MHz", HOT),
+        (HOMER, "7.3", "carrier_frequency", "121.501215 MHz", "121.501216 MHz", HOT | {"supply": "normal"}),
         (HOMER, "7.3", "peak_power", "25 mW", "24.9 mW", {}),
         (DSC, "7.2", "symbol_error_rate", "0.0099", "0.01", {"frequency": "2187.5 kHz", "level": "11 dBµV"}),
     ],

@@ -4,7 +4,20 @@ from decimal import Decimal
 
 import pytest
 
-from tests.engine.bench import DSC, EPIRB, FCC, HOMER, HOT, PLB, around, checks, cold, judged, reading
+from tests.engine.bench import (
+    DSC,
+    EPIRB,
+    FCC,
+    HOMER,
+    HOT,
+    HOT_ON_BATTERY,
+    PLB,
+    around,
+    checks,
+    cold,
+    judged,
+    reading,
+)
 
 # Where a value is put, in steps upward from the limit, and whether it meets the limit there.
 SIDES = {
@@ -37,7 +50,7 @@ STANDBY, TEST = {"mode": "standby"}, {"mode": "test"}
 
 READINGS = table(
     (HOMER, "5.2.1", "operating_time", cold(), ">= 6 h"),
-    (HOMER, "5.2.1", "operating_time", HOT, ">= 6 h"),
+    (HOMER, "5.2.1", "operating_time", HOT_ON_BATTERY, ">= 6 h"),
     (HOMER, "6.2", "fixture_vswr", {}, "<= 1.5"),
     (HOMER, "7.9.3", "buoyancy", {}, ">= 5 %"),
     (HOMER, "7.9.3", "buoyancy", {"declare": {"category": 2}}, ">= 5 %"),
@@ -205,7 +218,7 @@ def circle(quantity, rest, *others, **keys):
             ">= 17 dBm, <= 23 dBm",
         ),
         (EPIRB, "4.1", "on_off_ratio", one("off_time", reading("on_time", "3.3 s")), "<= 1650 ms"),
-        (EPIRB, "4.6.3", "final_power", one("peak_power", elapsed="24 h", **HOT), ">= 75 mW"),
+        (EPIRB, "4.6.3", "final_power", one("peak_power", elapsed="24 h", **HOT_ON_BATTERY), ">= 75 mW"),
         (PLB, "8.2.5.3", "peak_power_mean", circle("peak_power", None), "> 25 mW"),
         (PLB, "8.2.5.3", "peak_power_max", circle("peak_power", "40 mW"), "< 100 mW, < 20 dBm"),
         (FCC, "2.1511", "peak_power", circle("receiver_level", "-40 dBm", REFERENCE), ">= -31.4 dBm"),
@@ -233,7 +246,9 @@ def test_drift_is_within_50_ppm_of_the_carrier_at_20_degrees(reference, sign, li
     at_20 = reading("carrier_frequency", reference, temperature="20 °C")
 
     def verdict(value):
-        found = checks(FCC, "2.1509", "frequency_error", at_20, reading("carrier_frequency", value, **HOT))
+        found = checks(
+            FCC, "2.1509", "frequency_error", at_20, reading("carrier_frequency", value, **HOT_ON_BATTERY)
+        )
         return next(c.verdict for c in found if c.results and c.point["condition"] == "hot")
 
     holds(sign, limit, verdict)
@@ -281,7 +296,12 @@ ERROR = "frequency_error"
             for row in (
                 (*where, CARRIER, "temperature", ">= 15 °C, <= 35 °C"),
                 (*where, CARRIER, "humidity", ">= 20 %, <= 75 %"),
-                (*where, CARRIER | HOT, "temperature", ">= 52 °C, <= 58 °C"),
+                (
+                    *where,
+                    CARRIER | (HOT_ON_BATTERY if PLB in where else HOT),
+                    "temperature",
+                    ">= 52 °C, <= 58 °C",
+                ),
             )
         ),
         (HOMER, "8.1", ERROR, CARRIER, "temperature", "<= 95 °F"),
@@ -307,7 +327,7 @@ ERROR = "frequency_error"
         (EPIRB, "4.2", ERROR, CARRIER | HOT, "elapsed", ">= 5 min"),
         (PLB, "8.2.2", ERROR, CARRIER | cold(), "temperature", ">= -23 °C, <= -17 °C"),
         (PLB, "8.2.2", ERROR, CARRIER | cold() | {"declare": {"class": 1}}, "temperature", "<= -37 °C"),
-        (PLB, "8.2.2", ERROR, CARRIER | HOT, "elapsed", ">= 15 min"),
+        (PLB, "8.2.2", ERROR, CARRIER | HOT_ON_BATTERY, "elapsed", ">= 15 min"),
         (FCC, "2.1511", "peak_power", reading("peak_power", "0.1 W"), "temperature", ">= 4 °C, <= 35 °C"),
         (FCC, "2.1511", "peak_power", reading("peak_power", "0.1 W"), "height", ">= 1 m, <= 4 m"),
         (FCC, "2.1511", "peak_power", reading("peak_power", "0.1 W"), "rbw", "= 100 kHz"),

@@ -3,7 +3,19 @@
 import pytest
 from pytest import approx
 
-from tests.engine.bench import EPIRB, FCC, HOMER, HOT, PLB, around, checks, cold, judged, reading
+from tests.engine.bench import (
+    EPIRB,
+    FCC,
+    HOMER,
+    HOT,
+    HOT_ON_BATTERY,
+    PLB,
+    around,
+    checks,
+    cold,
+    judged,
+    reading,
+)
 
 
 def erpep(*entries, **keys):
@@ -53,7 +65,7 @@ def test_the_reference_factor_needs_two_valid_normal_readings(normal, verdict):
 
 def test_the_final_power_is_that_at_the_end_of_the_run():
     def final(elapsed, *others, **declare):
-        late = reading("fixture_power", "-8 dBm", elapsed=elapsed, **HOT)
+        late = reading("fixture_power", "-8 dBm", elapsed=elapsed, **HOT_ON_BATTERY)
         at = {"condition": "hot", "frequency": "121.5 MHz"}
         return judged(EPIRB, "4.6", "final_power", *(others or NORMAL), late, at=at, declare=declare)
 
@@ -67,7 +79,7 @@ def test_the_final_power_is_that_at_the_end_of_the_run():
 
 
 def test_one_pattern_gives_its_highest_to_one_standard_and_its_lowest_to_another():
-    pattern = around("peak_power", ["60 mW", "90 mW", "200 mW"])
+    pattern = around("peak_power", ["60 mW", "90 mW", "200 mW"] * 4)
     assert erpep(*pattern).value == 200
     lowest = judged(EPIRB, "4.6", "peak_power", *pattern)
     assert (lowest.value, lowest.verdict) == (60, "fail")
@@ -194,7 +206,7 @@ def test_attenuation_from_partial_evidence(entries, verdict):
     [
         ([reading("fixture_cw_power", "-8.1 dBm"), NORMAL[1]], approx(-3.1), "fail"),
         ([reading("cw_power", "50 mW"), NORMAL[0]], approx(-3.0103, abs=1e-4), "fail"),
-        ([reading("cw_power", "200 mW"), *around("peak_power", ["10 mW", "200 mW"])], 0, "pass"),
+        ([reading("cw_power", "200 mW"), *around("peak_power", ["10 mW", "200 mW"] * 6)], 0, "pass"),
         ([reading("cw_power", "50 mW"), NORMAL[1]], None, "incomplete"),
     ],
 )

@@ -148,7 +148,7 @@ def test_what_no_limit_covers_holds_nothing_back():
     assert doubts(EPIRB, reading("spurious_power", "1 mW", frequency="364.5 MHz")) == ()
     assert doubts(DSC, reading("spurious_power", "-40 dBm", frequency="20 MHz", clause="8.10")) == ()
     weaker = reading("peak_power", "1 mW", azimuth="0 deg", height="1 m")
-    assert doubts(HOMER, *around("peak_power", "100 mW"), weaker) == ()
+    assert doubts(HOMER, *around("peak_power", "100 mW", height="2 m"), weaker) == ()
 
 
 def test_a_finding_against_the_sample_holds_back_unless_its_item_is_ruled_out():
@@ -167,7 +167,7 @@ def test_the_campaign_does_not_pass_beside_it(stray, verdict):
     (whole,) = made.standards
     only = whole.model_copy(update={"clause": tuple(c for c in whole.clause if c.number == "8.3")})
     evaluation = evaluate(replace(made, standards=(only,)))
-    assert (evaluation.clauses[0].verdict, evaluation.verdict) == ("pass", verdict)
+    assert (evaluation.clauses[0].verdict, evaluation.verdict) == (verdict, verdict)
     assert ("would fail EN 302 961, 8.3.3" in evaluation.warnings[-1]) == (verdict != "pass")
 
 

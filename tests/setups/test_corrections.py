@@ -228,7 +228,7 @@ def checks_of(tmp_path, standard, text):
     ("keys", "verdict"),
     [
         ("time = 2026-12-31T23:59:00", "pass"),
-        ("time = 2026-12-31T23:59:00\nsetup = 'Bench'", "fail"),  # −38 + 2 dB is above 0.2 µW, −36.99 dBm
+        ("time = 2026-12-31T23:59:00\nsetup = 'Bench'", "fail"),  # −58 + 2 dB is above 2 nW, −56.99 dBm
         ("time = 2027-01-01T00:00:00", "invalid"),
         ("time = 2025-12-31T23:59:00", "invalid"),
         ("", "invalid"),
@@ -236,17 +236,18 @@ def checks_of(tmp_path, standard, text):
 )
 def test_a_campaign_file_corrects_and_checks_calibrations(tmp_path, keys, verdict):
     text = f"""[declaration]
-purpose = "operational"
+bands = ["VHF"]
 [[measurement]]
 quantity = "spurious_power"
-value = "-38 dBm"
+clause = "9.9"
+value = "-58 dBm"
 frequency = "300 MHz"
 uncertainty = "3 dB"
 temperature = "23 °C"
 humidity = "45 %"
 instrument = "cbl"
 {keys}"""
-    assert [check.verdict for check in checks_of(tmp_path, "en-302-961", text)] == [verdict]
+    assert [check.verdict for check in checks_of(tmp_path, "en-301-033", text)] == [verdict]
 
 
 def test_a_reference_level_cancels_only_its_own_chain(tmp_path):
@@ -263,6 +264,16 @@ def test_a_scan_beyond_the_calibrated_range_is_incomplete(tmp_path):
     (tmp_path / "scan.csv").write_text(f"Frequency (MHz),Level (dBm)\n{rows}")
     text = """[declaration]
 purpose = "operational"
+[[instrument]]
+name = "ANT"
+kind = "antenna"
+calibration = { date = 2026-01-01, due = 2026-12-31, value = "10 dB/m" }
+[[setup]]
+name = "Site"
+chain = ["ANT", "CBL"]
+result = "erp"
+distance = "3 m"
+site_gain = "0 dB"
 [[measurement]]
 file = "scan.csv"
 analysis = "spectrum"
@@ -274,6 +285,6 @@ temperature = "23 °C"
 humidity = "45 %"
 time = 2026-06-01T12:00:00
 """
-    for setup, verdict in {"": "pass", "setup = 'Bench'": "incomplete"}.items():
+    for setup, verdict in {"": "pass", "setup = 'Site'": "incomplete"}.items():
         checks = checks_of(tmp_path, "en-302-961", text + setup)
         assert [c.verdict for c in checks if c.quantity == "scan_coverage"] == [verdict]

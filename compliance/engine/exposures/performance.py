@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from compliance.engine.evaluation import Check
 from compliance.engine.kinds.radiated import Radiated
-from compliance.engine.limits import Observed, combine, root_sum_square
+from compliance.engine.kinds.routes import by_reference_factor
+from compliance.engine.limits import Observed
 from compliance.engine.points import Point
 from compliance.engine.rule import OnPaper, Rule
 from compliance.engine.scope import Scope
-from labsys.units import Quantity, show
 from labsys.validation import ClauseNumber
 
 TITLE = "Performance check: "
@@ -22,7 +22,7 @@ def performance_checks(scope: Scope, *, in_chamber: bool) -> Iterator[Check]:
     for rule in scope.definition.environment.performance_check:
         label = rule.label if rule.label[1:2].isupper() else rule.label[:1].lower() + rule.label[1:]
         here = {"pinned": True, "conditions": ("any" if in_chamber else "normal",), "title": TITLE + label}
-        for check in rule.model_copy(update=here).checks(scope):
+        for check in rule.model_copy(update=here | {"supply": rule.supply or "normal"}).checks(scope):
             reason = check.result.reason.replace(f"Measure: {TITLE.lower()}", "Measure: ")
             yield replace(
                 check, result=check.result if check.results else replace(check.result, reason=reason)
@@ -59,14 +59,7 @@ class FixturePower(Rule):
                     f"the reference factor needs the radiated and the fixture power of {self.power_from}"
                 )
                 observed.append(replace(power, amount=None, lacking=lacking))
-            for radiated, coupled in pairs:
-                factor = radiated.number.to("dBm") - coupled.number.to("dBm")
-                formula = (
-                    f"Fixture {power.amount} + reference factor {float(factor):.2f} dB "
-                    f"({show(radiated.number)} radiated against {coupled.amount} in the fixture)"
-                )
-                parts, level = (power, radiated, coupled), Quantity(power.number.to("dBm") + factor, "dBm")
-                observed.append(combine(level, parts, formula, root_sum_square(parts, "dB")))
+            observed += [by_reference_factor(power, radiated, coupled) for radiated, coupled in pairs]
         return observed
 
     def _references(self, scope: Scope, point: Point) -> list[tuple[Observed, Observed]]:

@@ -1,9 +1,10 @@
 """From readings around a sample to the one figure that a standard takes: highest, lowest or mean."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,29 +17,71 @@ Bearing = tuple[Entry, Observed]
 
 # How far a turntable may stand from its step.
 _SLACK_DEG = 2
+# Where the method names no number of azimuths. A wider step could pass over a null or a lobe.
+_WIDEST_STEP_DEG = 45
 
 
 def _level(observed: Observed) -> Fraction:
     return observed.number.to("dBm")
 
 
+def highest_of_search(readings: Sequence[Bearing]) -> tuple[Observed, Observed]:
+    """The highest over heights and polarisations: once with the lowest of any repeated readings and once
+    with the highest, because the worse of the two must decide.
+
+    A reading that names no height is the highest over all of them, so it repeats one that does.
+    """
+    repeats: dict[bool, dict[Fraction | None, list[Observed]]] = defaultdict(lambda: defaultdict(list))
+    for entry, observed in readings:
+        repeats[_is_horizontal(entry)][entry.height.to("m") if entry.height else None].append(observed)
+    lowest = []
+    for by_height in repeats.values():
+        searched = [min(found, key=_level) for height, found in by_height.items() if height is not None]
+        highest = [max(searched, key=_level)] if searched else []
+        lowest.append(min([*highest, *by_height.get(None, ())], key=_level))
+    return max(lowest, key=_level), max((observed for _, observed in readings), key=_level)
+
+
+def _is_horizontal(entry: Entry) -> bool:
+    return entry.polarisation == "horizontal"
+
+
 def _patterns(bearings: Iterable[Bearing]) -> list[dict[Fraction, Observed]]:
-    """The highest over heights and polarisations at each azimuth: once with the lowest of any repeated
-    readings and once with the highest, because the worse of the two must decide."""
-    repeats = defaultdict(list)
+    """The level at each azimuth. Where readings were repeated, there is a low pattern and a high one."""
+    by_azimuth = defaultdict(list)
     for entry, observed in bearings:
         if entry.azimuth and observed.sound:
-            height = entry.height and entry.height.to("m")
-            repeats[entry.azimuth.to("deg") % 360, entry.polarisation, height].append(observed)
-    patterns: list[dict[Fraction, Observed]] = []
-    for pick in (min, max):
-        pattern: dict[Fraction, Observed] = {}
-        for (azimuth, *_), readings in repeats.items():
-            chosen = pick(readings, key=_level)
-            pattern[azimuth] = max(chosen, pattern.get(azimuth, chosen), key=_level)
-        if pattern and pattern not in patterns:
-            patterns.append(pattern)
-    return patterns
+            by_azimuth[entry.azimuth.to("deg") % 360].append((entry, observed))
+    both = {azimuth: highest_of_search(readings) for azimuth, readings in by_azimuth.items()}
+    low, high = ({azimuth: pair[side] for azimuth, pair in both.items()} for side in (0, 1))
+    return [] if not both else [low] if low == high else [low, high]
+
+
+def _arcs(azimuths: Iterable[Fraction]) -> list[tuple[Fraction, Fraction]]:
+    """Between each azimuth and the next, all the way round: where the arc begins, and how wide it is."""
+    ordered = sorted(azimuths)
+    return [(start, end - start) for start, end in pairwise([*ordered, ordered[0] + 360])]
+
+
+def _unmeasured(bearings: Sequence[Bearing], pattern: Collection[Fraction], empty: list[float]) -> str:
+    """What a turn still lacks. A single direction is the one in which the engineer found the extreme."""
+    turn = [(entry, entry.azimuth.to("deg") % 360, one) for entry, one in bearings if entry.azimuth]
+    if empty:
+        return f"measure at the azimuths {', '.join(f'{step:g}°' for step in empty)}"
+    if all(_is_horizontal(entry) for entry, _, one in turn if one.sound):
+        return "all of these readings are horizontally polarised; measure with vertical polarisation too"
+    is_single = max(width for _, width in _arcs(pattern)) >= 360 - 2 * _SLACK_DEG
+    if is_single and len({azimuth for _, azimuth, _ in turn} - set(pattern)) < 2:
+        return ""
+    gaps = [
+        f"between {float(start):g}° and {float((start + width) % 360 or 360):g}°"
+        for start, width in _arcs(pattern)
+        if width > _WIDEST_STEP_DEG + _SLACK_DEG
+    ]
+    steps = f"in steps of {_WIDEST_STEP_DEG}° or less"
+    return (
+        f"a series of azimuths must go all the way round, {steps}; measure {', '.join(gaps)}" if gaps else ""
+    )
 
 
 def _grids(azimuths: Sequence[Fraction], count: int) -> tuple[list[list[Fraction]], list[float]]:
@@ -72,8 +115,15 @@ def even_steps(count: int) -> tuple[dict[str, str], ...]:
 
 
 def around(bearings: Sequence[Bearing], take: str, count: int) -> list[Observed]:
-    """With `count`, nothing passes until that many even steps are there. Unsound readings pass through."""
-    results = [observed for entry, observed in bearings if entry.azimuth and not observed.sound]
+    """Nothing passes until the turn is whole, in `count` even steps if given. Unsound readings stay."""
+    final = {"highest": 1, "lowest": -1}.get(take, 0)
+    unsound = [observed for entry, observed in bearings if entry.azimuth and not observed.sound]
+    # One direction of several can miss the limit only on the side that the others cannot undo.
+    several = len({entry.azimuth for entry, _ in bearings if entry.azimuth}) > 2
+    results = [
+        replace(one, lacking=one.lacking or "it is one direction of several", final=final) if several else one
+        for one in unsound
+    ]
     for pattern in _patterns(bearings):
         grids, empty = _grids(sorted(pattern), count)
         if take == "mean":
@@ -83,9 +133,7 @@ def around(bearings: Sequence[Bearing], take: str, count: int) -> list[Observed]
             among = f"{take.capitalize()} of {len(pattern)} azimuths, at" if len(pattern) > 1 else "At"
             formula = f"{among} {float(azimuth):g}°. {chosen.formula}"
             found = [combine(chosen.number, pattern.values(), formula.strip(), chosen.uncertainty)]
-        if empty:
-            lacking = f"measure at the azimuths {', '.join(f'{step:g}°' for step in empty)}"
-            final = {"highest": 1, "lowest": -1}.get(take, 0)
+        if lacking := _unmeasured(bearings, pattern, empty):
             found = [replace(one, lacking=lacking, final=final) for one in found]
         results += found
     return results

@@ -12,11 +12,12 @@ from pydantic import BeforeValidator, Field
 from compliance.engine.declaration import Answer, show_answer
 from compliance.engine.evaluation import Check, Result
 from compliance.engine.kinds.reading import QuantityName
-from compliance.engine.limits import Observed, judge, sentence
+from compliance.engine.limits import Observed, judge, refused, sentence
 from compliance.engine.points import Point
 from compliance.engine.rule import OnPaper
 from compliance.engine.scope import Scope
 from compliance.engine.verdict import Verdict
+from labsys.faults import Fault
 from labsys.units import Quantity, show
 from labsys.validation import Amount, Words, listed
 from measurements.evidence import QUANTITIES
@@ -113,6 +114,7 @@ class Consistent(OnPaper):
                 f"which contradicts the declaration ({self.when}). "
                 "Correct the declaration, since it rules out tests that this sample needs.",
                 evidence=(measurement.id,),
+                codes=("contradiction",),
             )
             for quantity in self.found
             for measurement in scope.at(point, scope.offered(quantity))
@@ -154,8 +156,6 @@ class BatteryExpiry(OnPaper):
             formula=f"Made on {made}, plus {self.share} of {life}.",
         )
         if expires <= made:
-            return [
-                replace(result, verdict=Verdict.INVALID, reason="The expiry is not after the manufacture.")
-            ]
+            return [refused(result, Fault("contradiction", "the expiry is not after the manufacture"))]
         late = f"The expiry date is {-spare_days} days later than allowed."
         return [result if spare_days >= 0 else replace(result, verdict=Verdict.FAIL, reason=late)]

@@ -9,11 +9,11 @@ from compliance.engine.evaluation import Result
 from compliance.engine.kinds.radiated import radiated_power
 from compliance.engine.kinds.reading import QuantityName
 from compliance.engine.limits import Bounds, Observed, combine, judge, root_sum_square
-from compliance.engine.method import Requirement
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
 from compliance.engine.validity import as_read
+from labsys.faults import Fault
 from labsys.units import Quantity, show
 from labsys.units.quantity import exact
 from labsys.validation import ClauseNumber, one_of
@@ -98,7 +98,9 @@ class Derived(_Pair):
             return combine(Quantity(first - second, unit), (a, b), formula, root_sum_square((a, b), unit))
         if not second or not first:
             zero = combine(Quantity(exact(0), ""), (a, b), "", None)
-            return replace(zero, amount=None, faults=("a time of zero is not a measured value",))
+            return replace(
+                zero, amount=None, faults=(Fault("impossible", "a time of zero is not a measured value"),)
+            )
         shares = [
             replace(one, uncertainty=Quantity(one.uncertainty.span(unit) / size * first / second, ""))
             if one.uncertainty
@@ -163,14 +165,6 @@ class PowerRatio(Rule):
             for cw in self.readings(scope, point, name)
             for ratio in self._ratios(scope, point, name, cw)
         ]
-
-    def observed(
-        self, scope: Scope, point: Point, measurement: Measurement, name: str, scale: Quantity | None = None
-    ) -> Observed:
-        observed = super().observed(scope, point, measurement, name, scale)
-        part = Requirement(key="modulation", one_of=("cw" if name in _PEAK_FOR else "audio",))
-        missed = name != "cw_level" and part.missed_by(measurement, scope.answers)
-        return replace(observed, faults=(*observed.faults, missed)) if missed else observed
 
     def _ratios(self, scope: Scope, point: Point, name: str, cw: Observed) -> Iterator[Observed]:
         if name == "cw_power":

@@ -10,11 +10,13 @@ from typing import Annotated
 import numpy as np
 
 from compliance.engine.evaluation import Check, Result
-from compliance.engine.limits import Bounds, Observed, combine, judge, root_sum_square
+from compliance.engine.limits import Bounds, Observed, combine, judge, root_sum_square, withheld
+from compliance.engine.method import STATE_IT
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
 from compliance.engine.verdict import Verdict
+from labsys.faults import Fault
 from labsys.figures import Figure, Series
 from labsys.units import Quantity, show
 from labsys.validation import like
@@ -116,21 +118,26 @@ class Drift(FrequencyError):
             degrees = m.entry.temperature.to("°C") if m.entry.temperature else None
             for name in m.with_extremes(_CARRIER):
                 by_temperature.setdefault(degrees, []).append((m, self.observed(scope, anywhere, m, name)))
+        unstated = Fault("temperature", "the temperature was not recorded", STATE_IT)
         unrecorded = [
-            judge(replace(o, amount=None, faults=("the temperature was not recorded",)), Bounds())
+            judge(replace(o, amount=None, faults=(unstated,)), Bounds())
             for _, o in by_temperature.pop(None, [])
         ]
         steps = {t: [o for _, o in found] for t, found in by_temperature.items() if t is not None}
-        valid = sorted(t for t, found in steps.items() if any(o.sound for o in found))
         middle, tolerance = self.reference.to("°C"), conditions.tolerance.span("°C")
-        nearest = min(valid, key=lambda t: abs(t - middle), default=None)
-        references = [] if nearest is None or abs(nearest - middle) > tolerance else steps[nearest]
-
         cold, hot = (conditions.extreme(end, scope.answers).value for end in ("cold", "hot"))
+        beyond = {t: steps.pop(t) for t in list(steps) if not cold - tolerance <= t <= hot + tolerance}
+        valid = sorted(t for t, found in steps.items() if any(o.sound for o in found))
+        near = sorted((t for t in valid if abs(t - middle) <= tolerance), key=lambda t: abs(t - middle))
+        references, others = steps[near[0]] if near else [], [o for t in near[1:] for o in steps[t]]
+
         required = {t for t in (cold, middle, hot) if all(abs(t - taken) > tolerance for taken in steps)}
         plotted = []
         for degrees in sorted({*steps, *required}, reverse=True):
             results = self._at_step(scope, start, steps.get(degrees, []), references)
+            # A nearer reference gives the value, but does not undo a failure against one that would do too.
+            against_others = self._at_step(scope, start, steps.get(degrees, []), others) if others else []
+            results += [r for r in against_others if r.verdict is Verdict.FAIL]
             plotted += [(degrees, r.value) for r in results if r.margin is not None]
             condition = (
                 "cold" if degrees <= cold + tolerance else "hot" if degrees >= hot - tolerance else "normal"
@@ -140,6 +147,9 @@ class Drift(FrequencyError):
             name = str(Quantity(degrees, "°C"))
             point = replace(start, condition=condition, keys={"temperature": name}, label=name)
             yield self.check(scope, point, results or (unrecorded if degrees in required else []))
+
+        for degrees, carriers in sorted(beyond.items()):
+            yield self._beyond_the_range(scope, anywhere, Quantity(degrees, "°C"), carriers, references)
 
         missing = self._gaps(valid, cold + tolerance, hot - tolerance)
         ids = tuple(id for found in steps.values() for o in found if o.sound for id in o.evidence)
@@ -157,6 +167,23 @@ class Drift(FrequencyError):
         figures = [self._figure(plotted, self.bounds(scope, start))] if plotted else []
         yield self.check(
             scope, anywhere, [result], figures, quantity=self.steps, title="Temperature steps", steps=series
+        )
+
+    def _beyond_the_range(
+        self, scope: Scope, point: Point, at: Quantity, carriers: list[Observed], references: list[Observed]
+    ) -> Check:
+        """The standard sets no limit there, so the carrier is only recorded."""
+        reason = f"{at} lies outside the temperatures of this test, so the reading decides nothing."
+        results = [
+            withheld(r, Verdict.RECORDED, reason) if r.verdict is not Verdict.INVALID else r
+            for r in self._at_step(scope, point, carriers, references)
+        ]
+        return self.check(
+            scope,
+            replace(point, keys={"temperature": str(at)}, label=str(at)),
+            [replace(result, limit_text="none at this temperature", limits=()) for result in results],
+            quantity="carrier_beyond_range",
+            title="Carrier outside the range of temperatures",
         )
 
     def _at_step(

@@ -8,16 +8,18 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from compliance.engine.evaluation import Result
-from compliance.engine.kinds.azimuths import Bearing, around, even_steps, polar_figure
+from compliance.engine.kinds.azimuths import Bearing, around, even_steps, highest_of_search, polar_figure
 from compliance.engine.kinds.reading import QuantityName
 from compliance.engine.kinds.routes import (
     against_reference,
+    as_power,
     by_reference_factor,
     by_substitution,
     over_path,
     spoilt,
 )
 from compliance.engine.limits import Observed, judge
+from compliance.engine.method import label_of
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
@@ -39,6 +41,8 @@ _ASKS: dict[str, dict[str, tuple[str, ...]]] = {
         "reference_level": (),
     },
 }
+# These cancel between a reading and its reference, as long as both were taken with the same.
+_OF_THE_PATH = ("antenna_factor", "antenna_gain", "cable_loss", "distance")
 
 
 class Radiated(Rule):
@@ -69,7 +73,16 @@ class Radiated(Rule):
 
     def asks(self, point: Point) -> dict[str, tuple[str, ...]]:
         routes = [r for r in self.routes if point.condition == "normal" or r == "fixture"]
-        return {self.source: ("azimuth",)} | {name: keys for r in routes for name, keys in _ASKS[r].items()}
+        asks = {self.source: ("azimuth",)} | {name: keys for r in routes for name, keys in _ASKS[r].items()}
+        if "generator_level" in asks and not self.reference_gain:
+            asks["generator_level"] = tuple(key for key in asks["generator_level"] if key != "antenna_gain")
+        return asks
+
+    def terms(self, name: str) -> tuple[str, ...]:
+        if name == "generator_level":
+            return _ASKS["substitution"][name]
+        cancelling = _OF_THE_PATH if "reference" in self.routes and name in _ASKS["reference"] else ()
+        return (*super().terms(name), *cancelling)
 
     def observe(self, scope: Scope, point: Point) -> list[Observed]:
         bearings = self._bearings(scope, point)
@@ -137,7 +150,7 @@ class Radiated(Rule):
                 (m.entry, self.observed(scope, point, m, name)) for m in self.evidence(scope, point, name)
             ]
             bearings += self._as_powers(scope, point, name, taken) if taken else []
-        return bearings
+        return [(entry, as_power(one)) for entry, one in bearings]
 
     def _as_powers(self, scope: Scope, point: Point, name: str, taken: list[Bearing]) -> list[Bearing]:
         if name == "generator_level":
@@ -151,28 +164,24 @@ class Radiated(Rule):
         return powers + (self._against_reference(scope, point, taken) if "reference" in self.routes else [])
 
     def _against_reference(self, scope: Scope, point: Point, taken: list[Bearing]) -> list[Bearing]:
-        """The highest reference level counts. A test position shares that of the transmitting one."""
+        """A test position shares the reference level of the transmitting one."""
+        measurements = scope.bench.measurements
         references = [
-            one
+            (measurements[one.evidence[0]].entry, one)
             for mode in dict.fromkeys(("transmitting", point.mode))
             for one in self.readings(scope, replace(point, mode=mode), "reference_level")
         ]
         if not references:
             lacking = "measure the reference level"
             return [(entry, replace(one, amount=None, lacking=lacking)) for entry, one in taken]
-        reference = max(references, key=lambda one: (one.sound, one.number.to("dBm")))
-        chains = {
-            m.id: {use.name for use in m.rig.chain}
-            for name in ("receiver_level", "reference_level")
-            for m in scope.bench.giving(name)
-        }
-        apart = "the reference level was read through another chain, so it does not cancel"
-        return [
-            (entry, against_reference(one, reference, self.reference_power))
-            if chains[one.evidence[0]] == chains[reference.evidence[0]]
-            else (entry, spoilt(one, apart))
-            for entry, one in taken
-        ]
+        sound = [(entry, one) for entry, one in references if one.sound]
+        powers = []
+        for reference in dict.fromkeys(highest_of_search(sound or references)):
+            for entry, one in taken:
+                apart = _apart(measurements[one.evidence[0]], measurements[reference.evidence[0]])
+                power = against_reference(one, reference, self.reference_power)
+                powers.append((entry, spoilt(one, apart, "Read both in the same way") if apart else power))
+        return powers
 
     def _through_fixture(self, scope: Scope, point: Point, in_fixture: list[Observed]) -> Iterator[Observed]:
         if not in_fixture:
@@ -190,6 +199,22 @@ class Radiated(Rule):
                 lacking = f"the reference factor needs {missing} in normal conditions"
                 yield replace(power, amount=None, lacking=lacking)
             yield from (by_reference_factor(power, r, c) for r in radiated for c in coupled)
+
+
+def _apart(reading: Measurement, reference: Measurement) -> str:
+    """Why the path to the receiver does not cancel between the two."""
+    if {use.name for use in reading.rig.chain} != {use.name for use in reference.rig.chain}:
+        return "the reference level was read through another chain, so it does not cancel"
+    for key in _OF_THE_PATH:
+        here, there = getattr(reading.entry, key), getattr(reference.entry, key)
+        if here and there and abs(here.value - there.to(here.unit)) > Fraction(1, 10):
+            return (
+                f"the {label_of(key)} was {here}, and {there} for the reference level, so it does not cancel"
+            )
+    losses = [m.entry.cable_loss for m in (reading, reference)]
+    if not all(losses) and any(loss and loss.value for loss in losses):
+        return "only one of the reading and the reference level states a cable loss, so it does not cancel"
+    return ""
 
 
 def _best(observed: list[Observed]) -> list[Observed]:

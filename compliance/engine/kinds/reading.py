@@ -5,12 +5,15 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from compliance.engine.admission.contradictions import pauses
+from compliance.engine.admission.ranges import CHECK_THE_NUMBER
 from compliance.engine.limits import Bounds, Observed
 from compliance.engine.naming import in_a_sentence
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
-from compliance.engine.scope import Scope
+from compliance.engine.scope import Scope, number_in
 from compliance.engine.terms import Condition, Limit, When
+from labsys.faults import Fault, codes_of
 from labsys.units import Quantity
 from labsys.validation import Strict, like, one_of
 from measurements.evidence import QUANTITIES, Measurement
@@ -68,9 +71,9 @@ class Reading(Rule):
                 if isinstance(one.amount, Quantity):
                     # More evidence cannot bring a value that is outside the limit back inside.
                     one = replace(one, final=bounds.side_of(one.amount))
-                    if possible.side_of(one.number):
+                    if possible.side_of(one.number) and "impossible" not in codes_of(one.faults):
                         slip = f"{one.amount} is not possible, since the value is always {possible}"
-                        one = replace(one, faults=(*one.faults, slip))
+                        one = replace(one, faults=(*one.faults, Fault("impossible", slip, CHECK_THE_NUMBER)))
                 label = f"{QUANTITIES[name].label}." if name != self.quantity else ""
                 observed.append(replace(one, lacking=lacking, formula=label))
                 seen |= {name} if observed[-1].sound else set()
@@ -81,11 +84,26 @@ class Reading(Rule):
                 observed = [replace(one, lacking=lacking) for one in observed]
         if self.records and (unit := self.unit()) is not None:
             observed.sort(key=lambda one: one.number.to(unit), reverse=self.records == "highest")
-        return observed
+        return observed + (self._broken_off(scope, point) if self.quantity == "continuous_time" else [])
+
+    def _broken_off(self, scope: Scope, point: Point) -> list[Observed]:
+        """A pause at a known time after switch-on ends the unbroken transmission, which can only fail."""
+        found = []
+        for measurement, _ in pauses(scope):
+            elapsed, length = measurement.entry.elapsed, number_in(measurement, "capture_duration")
+            if elapsed and "interruption" in measurement.values:
+                at_most = Quantity(elapsed.to("s") + (length.to("s") if length else 0), "s")
+                formula = f"At the most: {measurement.name} shows a pause, {elapsed} after switch-on."
+                paused = self.observed(scope, point, measurement, "interruption")
+                found.append(replace(paused, amount=at_most, uncertainty=None, formula=formula))
+        return [one for one in found if self.bounds(scope, point).side_of(one.number) < 0]
 
     def _lacking(self, scope: Scope, measurement: Measurement, names: list[str]) -> str:
         if not measurement.entry.file:
-            return ""
+            watched, value = measurement.entry.duration, number_in(measurement, self.quantity)
+            is_brief = self.zero_needs and watched and Bounds(self.zero_needs).side_of(watched)
+            brief = f"{watched} is too short to show that there is none; watch for {self.zero_needs} or more"
+            return brief if is_brief and value and not value.value else ""
         if self.extremes and names == [self.quantity]:
             return "the capture is too short to give the lowest and highest values; record a longer one"
         numbers = {n: v.amount for n, v in measurement.values.items() if isinstance(v.amount, Quantity)}

@@ -4,7 +4,10 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from compliance.engine.admission.ranges import CHECK_THE_NUMBER, impossible
 from compliance.engine.limits import Observed, combine, root_sum_square
+from compliance.engine.method import STATE_IT
+from labsys.faults import Fault, codes_of
 from labsys.units import Quantity, show
 from labsys.units.quantity import exact
 from measurements.evidence import Entry
@@ -20,14 +23,32 @@ def _db(level: Fraction) -> str:
     return f"{float(level):.2f} dB"
 
 
-def spoilt(observed: Observed, fault: str) -> Observed:
-    return replace(observed, amount=None, faults=(*observed.faults, fault))
+def spoilt(observed: Observed, cause: str, remedy: str = STATE_IT) -> Observed:
+    """A level from which no power can be worked out. It might fail, so it stands until it is repeated."""
+    return replace(
+        observed, amount=None, faults=(*observed.faults, Fault("terms", cause, remedy)), suspect=True
+    )
+
+
+def as_power(observed: Observed) -> Observed:
+    """A power that was worked out must be as possible as one that was typed."""
+    if observed.amount is None or "impossible" in codes_of(observed.faults):
+        return observed
+    return replace(observed, faults=(*observed.faults, *impossible("peak_power", observed.number)))
 
 
 def by_substitution(generator: Observed, entry: Entry, reference_gain: Quantity | None) -> Observed:
     """P = generator − cable loss + gain over the reference antenna + attenuation taken out."""
     if reference_gain and not entry.antenna_gain:
         return spoilt(generator, "the gain of the substitution antenna was not recorded")
+    if entry.antenna_gain and not reference_gain:
+        cause = (
+            f"the antenna gain is stated as {entry.antenna_gain}, but this method refers the power "
+            "to its own substitution antenna, and applies no gain"
+        )
+        return spoilt(
+            generator, cause, "Substitute with the antenna that the method names, and state no gain"
+        )
     gain = (
         entry.antenna_gain.to("dBi") - reference_gain.to("dBi")
         if reference_gain and entry.antenna_gain
@@ -49,7 +70,7 @@ def over_path(received: Observed, entry: Entry, frequency: Quantity | None) -> O
     ground_m = float(entry.distance.to("m"))
     if entry.elevation:
         if abs(entry.elevation.to("deg")) >= 90:
-            return spoilt(received, f"an elevation of {entry.elevation} has no slant range")
+            return spoilt(received, f"an elevation of {entry.elevation} has no slant range", CHECK_THE_NUMBER)
         slant_m = ground_m / math.cos(math.radians(entry.elevation.to("deg")))
     else:
         slant_m = math.hypot(ground_m, entry.height.to("m") if entry.height else 0)
@@ -81,4 +102,4 @@ def by_reference_factor(in_fixture: Observed, radiated: Observed, coupled: Obser
         f"({show(radiated.number)} radiated against {coupled.amount} in the fixture)"
     )
     parts, level = (in_fixture, radiated, coupled), Quantity(in_fixture.number.to("dBm") + factor, "dBm")
-    return combine(level, parts, formula, root_sum_square(parts, "dB"))
+    return as_power(combine(level, parts, formula, root_sum_square(parts, "dB")))

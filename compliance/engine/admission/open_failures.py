@@ -1,0 +1,86 @@
+"""An invalid result that would fail holds its check until the same thing is measured again validly."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from compliance.engine.evaluation import Result
+from compliance.engine.limits import ranked
+from compliance.engine.verdict import Verdict
+from labsys.units import Quantity
+from measurements.evidence import Entry, Measurement
+from measurements.evidence.exposure import seconds_between
+
+_VALID = (Verdict.PASS, Verdict.RECORDED)
+_STANDS = (
+    "It may hide a failure, so it decides until the same thing is measured again validly, "
+    "or it is corrected or withdrawn."
+)
+# The keys that tell one thing from another at one test point: the unit of each, and how far it may differ.
+_WORDS = ("polarisation", "modulation")
+_AMOUNTS = {"height": ("m", Fraction(1, 20)), "unwanted_offset": ("Hz", Fraction(10))}
+_SAME_AZIMUTH_DEG = 2
+# Twice the widest tolerance of a carrier, since an emission may be named by its nominal frequency.
+_SAME_FREQUENCY = Fraction(100, 10**6)
+
+
+def in_deciding_order(
+    results: Sequence[Result], measurements: Mapping[str, Measurement], *, on_one_frequency: bool
+) -> tuple[Result, ...]:
+    """The worst valid result comes first, unless it passes while a failure is still open."""
+    results = ranked(results)
+    valid = [result for result in results if result.verdict in _VALID]
+    if not valid or results[0].verdict is Verdict.FAIL:
+        return results
+    suspects = [result for result in results if result.suspect and result.verdict is Verdict.INVALID]
+    # Where the typical value would fail too, a repeat of that answers for its extremes.
+    wholly = {result.evidence for result in suspects if not result.extreme}
+    for suspect in suspects:
+        extreme = "" if suspect.evidence in wholly else suspect.extreme
+        repeats = [result for result in valid if extreme in ("", result.extreme)]
+        if not _is_repeated(suspect, repeats, measurements, on_one_frequency):
+            held = replace(
+                suspect, reason=f"{suspect.reason} {_STANDS}", codes=(*suspect.codes, "open-failure")
+            )
+            return (held, *(result for result in results if result is not suspect))
+    return results
+
+
+def _is_repeated(
+    suspect: Result, valid: Sequence[Result], measurements: Mapping[str, Measurement], on_one_frequency: bool
+) -> bool:
+    if suspect.at_hz is not None:
+        # The kind of check knows what a trace covers, and clears the suspicion itself.
+        return False
+    used = {id for result in valid for id in result.evidence}
+    again = [measurements[id].entry for id in used if id in measurements]
+    in_doubt = [measurements[id].entry for id in suspect.evidence if id in measurements and id not in used]
+    if not again:
+        # Only a record, such as a logged run, is left to repeat it.
+        return bool(used)
+    return all(any(_repeats(new, old, suspect.codes, on_one_frequency) for new in again) for old in in_doubt)
+
+
+def _repeats(new: Entry, old: Entry, codes: Sequence[str], on_one_frequency: bool) -> bool:
+    """A key that was itself the fault, such as a wrong polarisation, is expected to differ."""
+    if new.time and old.time and seconds_between(old.time, new.time) < 0:
+        return False
+    for key in (key for key in (*_WORDS, *_AMOUNTS) if key.replace("_", "-") not in codes):
+        was, now = getattr(old, key), getattr(new, key)
+        if was and now and (was != now if key in _WORDS else not _is_within(was, now, *_AMOUNTS[key])):
+            return False
+    if old.azimuth and not (new.azimuth and _is_same_azimuth(old.azimuth, new.azimuth)):
+        return False
+    if on_one_frequency or not (old.frequency or new.frequency):
+        return True
+    if not (old.frequency and new.frequency):
+        return False
+    return _is_within(old.frequency, new.frequency, "Hz", old.frequency.to("Hz") * _SAME_FREQUENCY)
+
+
+def _is_within(one: Quantity, other: Quantity, unit: str, most: Fraction) -> bool:
+    return abs(one.to(unit) - other.to(unit)) <= most
+
+
+def _is_same_azimuth(one: Quantity, other: Quantity) -> bool:
+    return abs((one.to("deg") - other.to("deg") + 180) % 360 - 180) <= _SAME_AZIMUTH_DEG
