@@ -76,7 +76,7 @@ def _test_in_part(design: _Design, bench: Bench) -> None:
     environment.book_chambers(bench)
     bench.reading("buoyancy", "14 %", **_NORMAL)
     bench.reading("operating_time", "9.5 h", **_CLIMATES["cold"])
-    bench.reading("operating_time", "14 h", **_CLIMATES["hot"])
+    bench.reading("operating_time", "14 h", condition="hot", temperature="55 °C")
     _test(design, bench)
 
 

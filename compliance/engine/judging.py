@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from compliance.engine.campaign import Campaign
+from compliance.engine.contradictions import Contradiction, contradictions, held_to_declaration
 from compliance.engine.declaration import Answers, Question, is_blank
 from compliance.engine.definition import Definition
 from compliance.engine.evaluation import Check, ClauseResult, Evaluation
@@ -29,7 +30,8 @@ def evaluate(campaign: Campaign) -> Evaluation:
             judged[definition] = ()
             own = _scopes(bench, definition)
             scopes.extend(own)
-            judged[definition] = tuple(clause for clause in map(_clause, own) if clause.checks)
+            found = contradictions(definition, own[0].answers)
+            judged[definition] = tuple(one for scope in own if (one := _clause(scope, found)).checks)
         return judged[definition]
 
     bench = Bench(
@@ -45,10 +47,10 @@ def _scopes(bench: Bench, definition: Definition) -> list[Scope]:
     return [Scope(bench, definition, answers, clause, timeline) for clause in definition.clause]
 
 
-def _clause(scope: Scope) -> ClauseResult:
+def _clause(scope: Scope, found: list[Contradiction]) -> ClauseResult:
     """It has no checks, and is not listed, while none of it is required and none was measured."""
     clause = scope.clause
-    checks = _with_unique_keys(check for rule in clause.check for check in rule.checks(scope))
+    checks = _with_unique_keys(c for rule in clause.check for c in held_to_declaration(scope, rule, found))
     words = (clause.summary, clause.setup, clause.readings)
     return ClauseResult(scope.definition.id, clause.number, clause.title, checks, *words)
 

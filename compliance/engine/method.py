@@ -25,11 +25,13 @@ class Requirement(Limit):
 
     `otherwise` says what becomes of evidence that misses it: `invalid`, a warning (`warn`), or it is no
     evidence for this check (`skip`). With `either_sign`, the size of the value counts.
+    One that is `typed_only` binds a reading and not a capture, whose analysis chooses the setting itself.
     """
 
     key: Annotated[str, one_of(*Entry.model_fields)]
     required: bool = False
     either_sign: bool = False
+    typed_only: bool = False
     otherwise: Annotated[str, one_of("invalid", "warn", "skip")] = "invalid"
 
     @model_validator(mode="after")
@@ -43,6 +45,8 @@ class Requirement(Limit):
         return self
 
     def missed_by(self, measurement: Measurement, answers: Answers) -> Fault | None:
+        if self.typed_only and measurement.entry.file:
+            return None
         bounds = Bounds.of(self, answers)
         label, code = label_of(self.key), self.key.replace("_", "-")
         verb = "should" if self.otherwise == "warn" else "must"
@@ -71,6 +75,8 @@ def setting_of(measurement: Measurement, key: str) -> Quantity | str | None:
         return Quantity(exact(spectrum.rbw_hz), "Hz") if spectrum.rbw_hz else None
     if spectrum and key == "duration":
         return Quantity(exact(spectrum.duration_s), "s") if spectrum.duration_s else None
+    if spectrum and key == "polarisation":
+        return given or spectrum.polarisation
     if key == "detector":
         return spectrum.detector if spectrum else detector_name(given) if given else None
     if key == "count" and given is None:

@@ -98,7 +98,8 @@ class _Importer:
             title=f"Imported: {self._origin}"[:200],
             decision_rule=tables["decision_rule"],
         )
-        declare_for(user=user, campaign=campaign, values=tables["declaration"], reason=f"From {self._origin}")
+        reason = f"From {self._origin}"
+        declare_for(user=user, campaign=campaign, values=tables["declaration"], reason=reason, imported=True)
         rename = adopt_tables(user=user, tables=tables)
         steps: dict[str, Callable[[Campaign, _Table], object]] = {
             "exposure": lambda campaign, table: self._exposure(campaign, rename(table)),

@@ -117,6 +117,10 @@ class Entry(Strict):
     level: _Emf = titled("Wanted level (e.m.f.)")
     unwanted_level: _Emf = titled("Unwanted level (e.m.f.)")
     unwanted_offset: _Hertz = titled("Offset of the unwanted signal")
+    second_unwanted_level: _Emf = titled("Level of the second unwanted signal (e.m.f.)")
+    second_unwanted_offset: _Hertz = titled("Offset of the second unwanted signal")
+    search_from: _Hertz = titled("Lowest frequency searched")
+    search_to: _Hertz = titled("Highest frequency searched")
 
     rbw: _Hertz = titled("Resolution bandwidth")
     detector: str | None = titled("Detector")
@@ -127,6 +131,8 @@ class Entry(Strict):
     setup: str | None = titled("Set-up")
     applied: Words = titled("Corrections that the instrument applied", ())
     used_at: Annotated[tuple[Moment, ...], BeforeValidator(listed)] = titled("Instruments in use at", ())
+    stored_at: Moment | None = titled("First stored at")
+    wrong_clock: str | None = titled("Why the file's own date is wrong")
     note: str | None = titled("Note")
 
     @model_validator(mode="after")

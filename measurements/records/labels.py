@@ -24,11 +24,12 @@ _CHOICES = {
 _USUAL_UNITS = {
     **{"temperature": "°C", "humidity": "%", "voltage": "V", "elapsed": "min", "duration": "min"},
     **dict.fromkeys(("frequency", "centre_frequency"), "MHz"),
-    **dict.fromkeys(("rbw", "sample_rate", "unwanted_offset"), "kHz"),
+    **dict.fromkeys(("rbw", "sample_rate", "unwanted_offset", "second_unwanted_offset"), "kHz"),
+    **dict.fromkeys(("search_from", "search_to"), "MHz"),
     **dict.fromkeys(("azimuth", "elevation"), "deg"),
     **dict.fromkeys(("height", "distance"), "m"),
     **dict.fromkeys(("cable_loss", "attenuator_change"), "dB"),
-    **dict.fromkeys(("level", "unwanted_level"), "dBµV"),
+    **dict.fromkeys(("level", "unwanted_level", "second_unwanted_level"), "dBµV"),
     **{"antenna_factor": "dB/m", "antenna_gain": "dBi", "full_scale_power": "dBm"},
 }
 

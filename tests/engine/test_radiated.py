@@ -71,7 +71,8 @@ def test_the_final_power_is_that_at_the_end_of_the_run():
 
     assert (final("24 h").value, final("24 h").verdict) == (approx(50.119, abs=1e-3), "fail")
     assert final("6 h", man_overboard=True).verdict == "pass"
-    assert final("23.9 h").verdict == final(None).verdict == "incomplete"
+    assert final("5.9 h", man_overboard=True).verdict == final(None).verdict == "incomplete"
+    assert final("23.9 h").verdict == "fail"
     # A reference from a flat battery would cancel the loss.
     assert (
         final("24 h", NORMAL[0], reading("fixture_power", "-8 dBm", elapsed="24 h")).verdict == "incomplete"

@@ -89,7 +89,7 @@ OF_KEYS = _table(
         "attenuator_change": "-100 dB to 100 dB",
         "full_scale_power": "-100 dBm to 100 dBm",
         # The thermal noise of 50 Ω in the narrowest DSC channel, 300 Hz, is an e.m.f. of -36 dBµV.
-        "level unwanted_level": "-36 dBµV to 160 dBµV",
+        "level unwanted_level second_unwanted_level": "-36 dBµV to 160 dBµV",
         "rbw": "0.1 Hz to 1 GHz",
     }
 )

@@ -53,13 +53,16 @@ _ALWAYS = (
     | _each(Role.TERM, "x_unit y_unit decimal_mark date_order time_zone sheet")
     | _each(Role.SELECTS, "standard clause condition mode frequency")
     | _each(Role.CONSTRAINED, "uncertainty temperature humidity supply voltage elapsed")
-    | _each(Role.CONSTRAINED, "time used_at instrument")
+    | _each(Role.CONSTRAINED, "time used_at stored_at wrong_clock instrument")
     | _each(Role.NO_BEARING, "note duration")
 )
 _ANY_GAIN = _each(Role.NO_BEARING, " ".join(CORRECTIONS))
 _ANY_PLACE = _each(Role.NO_BEARING, "azimuth elevation height distance polarisation")
 _ANY_SETTING = _each(Role.NO_BEARING, "rbw detector modulation")
-_ANY_SIGNAL = _each(Role.NO_BEARING, "level unwanted_level unwanted_offset")
+_SIGNALS = (
+    "level unwanted_level unwanted_offset second_unwanted_level second_unwanted_offset search_from search_to"
+)
+_ANY_SIGNAL = _each(Role.NO_BEARING, _SIGNALS)
 # A time, a frequency or a ratio is the same through any path.
 _UNSCALED = _ALWAYS | _ANY_GAIN | _ANY_PLACE | _ANY_SETTING
 
@@ -117,7 +120,7 @@ _FAMILIES: dict[Family, str] = {
         "CW power in the fixture", _ALWAYS | _STEADY | _must("modulation", one_of="cw"), "conducted"
     ): "fixture_cw_power",
     Family("burst power", _ALWAYS | _STEADY, "conducted"): "burst_power pre_burst_power",
-    Family("error rate", _ALWAYS | _ANY_SETTING | _each(Role.CONSTRAINED, " ".join(_ANY_SIGNAL))): """
+    Family("error rate", _ALWAYS | _ANY_SETTING | _each(Role.CONSTRAINED, _SIGNALS)): """
         symbol_error_rate bit_error_rate scanning_efficiency""",
     Family("receiver's level", _ALWAYS | _ANY_SETTING | _ANY_SIGNAL): "audio_output overload_level",
     Family("receiver's time", _UNSCALED | _ANY_SIGNAL): "scan_time",

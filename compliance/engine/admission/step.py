@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from compliance.engine.admission.contradictions import contradictions
 from compliance.engine.admission.facts import unaccounted
+from compliance.engine.admission.headers import header_faults
 from compliance.engine.admission.ranges import slips
 from compliance.engine.admission.roles import Role, family_of
 from compliance.engine.admission.supplies import wrong_supply
@@ -45,6 +46,7 @@ def admit(
             else:
                 faults.append(missed)
     faults += unaccounted(rule, measurement, name, scope.answers)
+    faults += header_faults(measurement) if name == TRACE else ()
     faults += slips(measurement, name)
     faults += contradictions(scope, rule, measurement, name)
     return Observed(
