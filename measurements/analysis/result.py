@@ -37,7 +37,8 @@ class Spectrum:
     is that range's bandwidth. `flags` may hold "overload", "uncalibrated" and "ambient". `processing` names
     what the instrument did to the levels, such as "smoothing".
 
-    `others` are the file's further traces. Where one trace was chosen by hand, they are `set_aside`.
+    A file of several traces has each of them in `traces`, and they are what is judged. Where one was chosen
+    by hand, the others are `set_aside`. The spectrum itself is then the highest of those that fit best.
     """
 
     frequency_hz: NDArray[np.float64]
@@ -55,7 +56,7 @@ class Spectrum:
     processing: tuple[str, ...] = ()
     polarisation: str | None = None
     name: str = ""
-    others: tuple["Spectrum", ...] = ()
+    traces: tuple["Spectrum", ...] = ()
     set_aside: bool = False
 
 

@@ -5,7 +5,7 @@ import re
 PEAK = "peak"
 MAX_HOLD, CLEAR_WRITE, VIEW, AVERAGE, MIN_HOLD = "max hold", "clear/write", "view", "average", "min hold"
 
-_AVERAGE = r"\b(cispr|c|log|pwr|power|video|rms)? ?(aver|avg|av\b|mean\b)|\bmittel|\bmoyenne"
+_AVERAGE = r"averag|\baver|avg|\b(cispr|c)?av\b|\bmean\b|\bmittel|\bmoyenne"
 # In this order: a name can hold "peak" and still mean another detector.
 _DETECTORS = {
     "minimum": r"\bmin(?!utes?\b)|\bneg",
@@ -48,8 +48,13 @@ def _first(patterns: dict[str, str], text: str) -> str | None:
     return next((name for name, pattern in patterns.items() if re.search(pattern, words)), None)
 
 
+def is_negative_peak(text: str) -> bool:
+    signed = _NEGATIVE_PEAK.search(text.strip().casefold())
+    return bool(signed or re.search(r"\b(neg|min)\w* ?(peak|pk)", _plain(text)))
+
+
 def detector_in(text: str) -> str | None:
-    return "minimum" if _NEGATIVE_PEAK.search(text.strip().casefold()) else _first(_DETECTORS, text)
+    return "minimum" if is_negative_peak(text) else _first(_DETECTORS, text)
 
 
 def detector_name(text: str) -> str:

@@ -37,6 +37,20 @@ class AmbiguousFileError(InputError):
         self.hints = tuple(hints)
 
 
+@dataclass(frozen=True)
+class Sweep:
+    """How an analyser took one stretch of a trace. `mode` and `polarisation` are in the header's words."""
+
+    start_hz: float
+    stop_hz: float
+    rbw_hz: float | None = None
+    vbw_hz: float | None = None
+    rbw_at_vbw_hz: float | None = None  # of the range whose video bandwidth is given
+    mode: str | None = None
+    processing: tuple[str, ...] = ()
+    polarisation: str | None = None
+
+
 @dataclass(eq=False)
 class Channel:
     """One measured series in the file's own unit, scaling applied. NaN stands for no reading."""
@@ -45,6 +59,9 @@ class Channel:
     unit: str | None
     values: NDArray[np.float64]
     detector: str | None = None
+    sweeps: tuple[Sweep, ...] = ()
+    # Where the channels came with different axes: which places of the table's axis are this one's.
+    own_points: NDArray[np.bool_] | None = None
 
 
 @dataclass(frozen=True)
@@ -74,6 +91,7 @@ class Table:
     transducer: str | None = None  # the correction that the instrument has already applied
     # A scan of several ranges with different bandwidths: (start, stop, rbw). `rbw_hz` is then None.
     rbw_ranges_hz: list[tuple[float, float, float]] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)  # the analyser's warnings: "overload", "uncalibrated"
 
     def clock_at(self, x_s: float) -> datetime | None:
         """What the log's clock showed at `x_s`."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from measurements.readers.recording import Channel, Recording, Signal, Table
+from measurements.readers.recording import Channel, Recording, Signal, Sweep, Table
 
 
 def summarise(recording: Recording) -> dict[str, Any]:
@@ -34,6 +34,7 @@ def _signal(signal: Signal) -> dict[str, Any]:
         "rbw": None,
         "detector": None,
         "transducer": None,
+        **_sweep([], []),
     }
 
 
@@ -50,6 +51,17 @@ def _table(table: Table) -> dict[str, Any]:
         "rbw": table.rbw_hz,
         "detector": table.channels[0].detector,
         "transducer": table.transducer,
+        **_sweep([sweep for channel in table.channels for sweep in channel.sweeps], table.flags),
+    }
+
+
+def _sweep(sweeps: list[Sweep], flags: list[str]) -> dict[str, Any]:
+    """Of several traces, each mode once and the narrowest video bandwidth."""
+    return {
+        "trace_mode": ", ".join(dict.fromkeys(sweep.mode for sweep in sweeps if sweep.mode)) or None,
+        "vbw": min((sweep.vbw_hz for sweep in sweeps if sweep.vbw_hz), default=None),
+        "processing": list(dict.fromkeys(step for sweep in sweeps for step in sweep.processing)),
+        "flags": list(flags),
     }
 
 

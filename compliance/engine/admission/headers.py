@@ -74,7 +74,7 @@ ROLES: dict[str, Callable[[Spectrum], Iterator[Fault]] | str] = {
     "flags": _flags,
     "processing": _processing,
     "name": "It has no bearing beyond the settings that it states.",
-    "others": "Each is judged as a trace of its own.",
+    "traces": "Each is judged as a trace of its own.",
     "set_aside": "Such a trace gives no pass, but holds its check if it would fail.",
 }
 

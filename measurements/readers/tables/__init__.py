@@ -8,7 +8,7 @@ import numpy as np
 from labsys.errors import InputError
 from measurements.readers import limits
 from measurements.readers.recording import Hints, Table
-from measurements.readers.tables import cells, choosing, clock, logs, series, source, traces
+from measurements.readers.tables import cells, choosing, clock, logs, series, source, sweeps, traces
 from measurements.readers.tables.assemble import assemble
 from measurements.readers.tables.layouts import found
 from measurements.readers.tables.scan import Scan
@@ -41,6 +41,8 @@ def read_chunks(chunks: Iterable[bytes], hints: Hints) -> Table:
                 level_first = found(layout.level_first, choosing.as_text(block.header))
                 all_traces += traces.of_block(columns[block], settings, hints, level_first=level_first)
         table = assemble(all_traces, settings, hints)
+        if table.kind == "spectrum":
+            table.flags = sweeps.flags_in([*(row for b in scan.blocks for row in b.header), *scan.text])
     table.warnings[:0] = warnings + settings.warnings[:1]
     date, time = settings.text("date") or "", settings.text("time") or ""
     texts = [f"{date} {time}", date, " ".join(settings.all("date")), *(scan.blocks[0].header or [[]])[0][:2]]

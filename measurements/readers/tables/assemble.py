@@ -120,12 +120,15 @@ def _joined(traces: list[Trace]) -> list[Trace]:
     for first, *rest in parts:
         if rest:
             first.channel.values = np.concatenate([t.channel.values for t in (first, *rest)])
+            first.channel.sweeps = tuple(sweep for t in (first, *rest) for sweep in t.channel.sweeps)
             first.x = np.concatenate([t.x for t in (first, *rest)])
     return [first for first, *_ in parts]
 
 
 def _identity(trace: Trace) -> tuple[str | None, ...]:
-    return trace.channel.name, trace.channel.unit, trace.channel.detector
+    channel = trace.channel
+    taken = (word for sweep in channel.sweeps for word in (sweep.mode, sweep.polarisation))
+    return channel.name, channel.unit, channel.detector, *taken
 
 
 def _on_one_axis(kind: _Kind, name: str, traces: list[Trace]) -> Table:
@@ -137,7 +140,7 @@ def _on_one_axis(kind: _Kind, name: str, traces: list[Trace]) -> Table:
         for trace in traces:
             values = np.full(len(x), np.nan)
             np.fmax.at(values, np.searchsorted(x, trace.x), trace.channel.values)
-            trace.channel.values = values
+            trace.channel.values, trace.channel.own_points = values, np.isin(x, trace.x)
     elif kind != "waveform" and (x[1:] < x[:-1]).any() and (kind != "log" or (x[1:] <= x[:-1]).all()):
         order = np.argsort(x, kind="stable")
         x = x[order]

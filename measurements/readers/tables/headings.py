@@ -21,7 +21,7 @@ INDEX = _words(
 EVENT = _words(
     r"^alarm|alarm$|coupler|host conn|end of file|^stopped|^started|button|^comment|^events?$|^serial|^eof$"
 )
-NOT_MEASURED = _words(r"\blimit|margin|grenzwert|\bmask\b|uncertaint")
+NOT_MEASURED = _words(r"(?<![a-z])(limit|lim\b|mask\b|threshold|spec\b)|margin|grenzwert|uncertaint")
 _VOLTS = {"value": None, "voltage": "V"}  # what Rigol and Siglent write in a row of units
 _UNIT_LIKE = _words(r"[(\[].*[)\]]|sequence|[dmyhs:/. -]{5,}")
 

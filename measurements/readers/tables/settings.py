@@ -9,19 +9,32 @@ from measurements.readers.tables.layouts import Layout
 # Each maker's word for a setting, in lower case, with all but letters and digits left out.
 _WORDS = {
     "rbw": "rbw resolutionbandwidth resolutionbw resbw ifbandwidth ifbw",
+    "vbw": "vbw videobandwidth videobw vidbw videofilter",
+    "vbw_on": "vbwenable videobandwidthenable",
     "centre": "centerfreq centerfrequency centrefrequency centrefreq center centre",
     "span": "span spanfreq spanfrequency",
     "start": "start startfreq startfrequency xstart",
     "stop": "stop stopfreq stopfrequency xstop",
     "points": "values numberofpoints numpoints numberpoints points sweeppoints uidatapoints recordlength "
     "segmentsize samples nopoints noofpoints",
-    "detector": "detector tracedetector detection detectortype detectormode",
+    "detector": "detector tracedetector detection detectortype detectormode detectorfunction det",
     "x_unit": "xunit xunits xaxisunit xaxisunits frequnit frequencyunit horizontalunits horizontalunit",
     "y_unit": "yunit yunits yaxisunit yaxisunits dataunit verticalunits verticalunit yunitlabel "
     "amplitudeunit amplitudeunits levelunit unit units",
     "name": "tracename trace source",
     "described": "tracedescription",
-    "mode": "tracemode tracetype",
+    "mode": "tracemode tracetype tracefunction traceprocessingfunction",
+    "max_hold": "maxhold peakhold",
+    "min_hold": "minhold",
+    "averaging": "averaging average avg averagestate averagingstate traceaverage traceaveraging "
+    "videoaverage videoaveraging",
+    "averages": "averages averagecount averagingcount avgcount averagenumber numberofaverages numaverages",
+    "math": "tracemath",
+    "normalise": "normalize normalise normalization normalisation",
+    "smoothing": "smoothing tracesmoothing smoothingstate",
+    "density": "psdmode",
+    "polarisation": "polarisation polarization antennapolarisation antennapolarization pol",
+    "offset": "leveloffset refoffset refleveloffset referenceleveloffset externalgain",
     "transducer": "transducer primarytransducer secondarytransducer antennafactor",
     "corrections": "applycorrections amplitudecorrection",
     "interval": "sampleinterval deltax increment xinc xincrement tinc samplinginterval sampleperiod",
@@ -37,6 +50,9 @@ _WORDS = {
 _SETTING = {word: setting for setting, words in _WORDS.items() for word in words.split()}
 _IN_ONE_CELL = re.compile(r"([^:=]{1,40}?) ?[:=] *(.+)")
 _FIELDFOX = re.compile(r"! ?((?:FREQ|DATA) UNIT|DATA|TIMESTAMP|TIMEZONE) (.+)", re.IGNORECASE)
+# Keys that give the trace mode in some files, and something else in others.
+_MAYBE_MODE = ("mode", "function", "trace", "type", "displaymode", "sweepmode", "acquisitionmode")
+_A_MODE = re.compile(r"(?i)(max|min|peak)\w*[ _-]?hold|(trace )?(aver|avg).*|cl(ea)?r[ /_-]*write")
 _UNSET = re.compile(r"(?i)off|none|no|false|0|[- ]*")
 
 
@@ -47,8 +63,9 @@ class Settings:
         self.layout = layout
         self.warnings: list[str] = []
         self.transducers: list[str] = []
-        self.detectors: dict[str, str] = {}  # by trace, where the header describes all before any data
         self.ranges_hz: list[tuple[float, float, float]] = []
+        self.filters_hz: dict[tuple[float, float], tuple[float, float]] = {}  # by range: VBW and RBW
+        self._described: dict[tuple[str, str], str] = {}  # where the header describes all before any data
         self._values: dict[str, Row] = {}
         self._units: dict[str, str | None] = {}
         self._skipping = False
@@ -69,6 +86,7 @@ class Settings:
                 self._values["interval"] = row[lower.index("increment") :][:1]
             else:
                 self._read_line(row)
+        self._note_filters()
 
     def _read_line(self, row: Row) -> None:
         if match := _FIELDFOX.fullmatch(row[0]):
@@ -90,6 +108,12 @@ class Settings:
             return
         if word == "tracedata" and (match := re.search(r"(?i)unit:([^)]+)", values[0])):
             setting, values = "y_unit", [match[1]]
+        if word in _MAYBE_MODE and (_A_MODE.fullmatch(values[0]) or self._describes(word)):
+            if setting:
+                self._values[setting] = values
+            setting = "mode"
+        if setting == "start":
+            self._note_filters()
         if setting == "y_unit":
             values = [re.sub(r"^CH?\d:", "", value) for value in values]
         if setting is None:
@@ -98,19 +122,32 @@ class Settings:
         elif setting == "transducer" or setting == "corrections":
             applied = [v for v in values if not _UNSET.fullmatch(v)]
             self.transducers += applied if setting == "transducer" else applied and ["amplitude correction"]
+        elif setting == "offset":
+            if (offset := numbers.stated(values[0])) and offset[0]:
+                self.transducers.append(f"a level offset of {offset[0]:g} dB")
         elif not (setting == "detector" and self._skipping):
             self._values[setting], self._units[setting] = values, unit
-            if word == "detection" and (trace := self.text("described")):
-                self.detectors[trace.lower()] = values[0]
+            if self._describes(word):
+                self._described[(self.text("described") or "").lower(), setting] = values[0]
             if setting == "rbw":
                 self._note_ranges()
 
+    def _describes(self, word: str) -> bool:
+        return word in ("detection", "function") and "described" in self._values
+
+    def _note_filters(self) -> None:
+        """A range's lines are complete when the next range starts, or the header ends."""
+        stated = map(self.all_hertz, ("start", "stop", "vbw", "rbw"))
+        for start, stop, vbw, rbw in zip(*stated, strict=False):
+            if vbw > 0 and rbw > 0:
+                self.filters_hz[start, stop] = vbw, rbw
+
     def _note_ranges(self) -> None:
-        for scan in zip(*map(self._all_hertz, ("start", "stop", "rbw")), strict=False):
+        for scan in zip(*map(self.all_hertz, ("start", "stop", "rbw")), strict=False):
             if scan not in self.ranges_hz:
                 self.ranges_hz.append(scan)
 
-    def _all_hertz(self, setting: str) -> list[float]:
+    def all_hertz(self, setting: str) -> list[float]:
         values = self._values.get(setting, [])
         unit = next(filter(None, map(units.known, values)), self._units.get(setting))
         stated = [
@@ -120,7 +157,7 @@ class Settings:
         return [round(n * units.factor(u), 6) for n, u in stated if units.base(u) == "Hz"]
 
     def hertz(self, setting: str) -> float | None:
-        return next(iter(self._all_hertz(setting)), None)
+        return next(iter(self.all_hertz(setting)), None)
 
     def number(self, setting: str) -> float | None:
         """In seconds or hertz if it has such a unit."""
@@ -137,6 +174,9 @@ class Settings:
         ):  # not merely spaced out over pairs of columns
             return "".join(values[nth : nth + 1]) or None
         return (filled[nth] if nth < len(filled) else filled[0]) if filled else None
+
+    def of_trace(self, name: str, setting: str, nth: int) -> str | None:
+        return self._described.get((name.lower(), setting)) or self.text(setting, nth)
 
     def all(self, setting: str) -> Row:
         return self._values.get(setting, [])

@@ -13,6 +13,7 @@ from measurements.readers.tables import headings, series, units
 from measurements.readers.tables.layouts import ORDINARY
 from measurements.readers.tables.series import Series
 from measurements.readers.tables.settings import Settings
+from measurements.readers.tables.sweeps import sweep_of
 
 _DETECTOR_IN_NAME = re.compile(
     r"(?i)(?<![a-z])(quasi[- ]?peak|qpk?|(?:max|min|pos|neg|auto) ?peak|peak|pk\+?|rms|average|avg)(?![a-z])"
@@ -57,6 +58,8 @@ def of_block(columns: list[Series], settings: Settings, hints: Hints, *, level_f
                 raise InputError("a reading has no frequency or time", remedy="Export the file again")
             x, channel.values = x[placed], channel.values[placed]
             column.values = channel.values
+        if along == "Hz" and len(x):
+            channel.sweeps = (sweep_of(settings, channel.name, nth, (float(x.min()), float(x.max()))),)
         if "blank" not in (settings.text("mode", nth) or "").lower():
             found.append(Trace(along, x, channel, column, x_unit))
     return found
@@ -157,7 +160,7 @@ def _channel(column: Series, nth: int, count: int, settings: Settings, hints: Hi
     names = [name for name in settings.all("name") or settings.all("names")[1:] if name]
     name = column.name or (names[min(nth, len(names) - 1)] if names else "")
     name = f"Trace {name}" if name.isdigit() and not column.name else name
-    detector = settings.detectors.get(name.lower()) or settings.text("detector", nth)
+    detector = settings.of_trace(name, "detector", nth)
     if detector is None or not re.search("[A-Za-z]{2}", detector):  # Anritsu gives only a code
         detector = match[0] if (match := _DETECTOR_IN_NAME.search(name)) else None
     if not column.name and nth and nth >= len(names) and re.match(r"(?i)auto ?peak", detector or ""):
