@@ -52,6 +52,10 @@ def _error_rates(bench: Bench) -> None:
             continue
         climate: dict[str, Any] = ROOM if check.point["condition"] == "normal" else {}
         keys = climate | check.settings | fixed_keys(check) | {"uncertainty": "0.5 dB"}
+        if check.clause == "9.5.3":
+            keys |= {"second_unwanted_offset": "100 kHz", "second_unwanted_level": keys["unwanted_level"]}
+        if check.clause == "9.6.3" and "unwanted_offset" not in keys:
+            keys |= {"search_from": "9 kHz", "search_to": "2 GHz"}
         if check.clause == "9.2.3" and climate:
             bench.record(
                 sent, heard, analysis="dsc", **keys | {"uncertainty": {"symbol_error_rate": "0.5 dB"}}
