@@ -27,6 +27,7 @@ def _test(bench: Bench) -> None:
         "fixture_variation": "0.8 dB",
         "site_distance": "30 m",
         "ground_plane_diameter": "5 m",
+        "support_height": "1.5 m",
     }.items():
         bench.reading(quantity, value)
     for name, climate in _CLIMATES.items():
@@ -53,7 +54,7 @@ def _signal(bench: Bench, channel_mhz: float) -> None:
         bench.capture(
             f"{channel_mhz:g}-{name}", signal, analysis="homing", uncertainty=uncertainty, **_CLIMATES[name]
         )
-    for celsius in (20, 45, 35, 25, 15, 5, -5, -15, -20):
+    for celsius in (20, 55, 45, 35, 25, 15, 5, -5, -15, -20):
         carrier = f"{channel_mhz * (1 + _error_ppm(celsius) * 1e-6):.6f} MHz"
         step = {"standard": "47-cfr-2-n", "temperature": f"{celsius} °C", "uncertainty": "5 Hz"}
         bench.reading("carrier_frequency", carrier, **step)

@@ -8,7 +8,7 @@ import numpy as np
 
 from compliance.campaigns.models import CampaignState
 from compliance.demo import environment
-from compliance.demo.bench import Bench, Demo
+from compliance.demo.bench import Bench, Demo, morning_after
 from compliance.demo.instruments import ANALYSER, FIXTURE, IQ_BENCH, SITE, as_read_on_site
 from measurements.records.services import correct_measurement
 from measurements.simulation.homing import Beacon, Capture, Part, simulate
@@ -84,10 +84,11 @@ def _battery_and_fixture(bench: Bench) -> None:
     bench.reading("fixture_vswr", "1.2")
     bench.reading("continuous_time", "75 min")
     bench.reading("transmit_duty_cycle", "50 %")
-    for name, climate in _CLIMATES.items():
-        bench.reading(
-            "battery_voltage", climate["voltage"], **climate, elapsed="6 h" if name == "cold" else None
-        )
+    for climate in (_NORMAL, _CLIMATES["hot"]):
+        bench.reading("battery_voltage", climate["voltage"], **climate)
+    # It settles in the cold and then transmits there, which takes the night.
+    bench.now, cold = morning_after(bench.now.date()), _CLIMATES["cold"]
+    bench.reading("battery_voltage", cold["voltage"], **cold, elapsed="6 h", duration="8.5 h")
 
 
 def _captures(design: _Design, bench: Bench) -> None:

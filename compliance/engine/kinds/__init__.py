@@ -8,17 +8,22 @@ from compliance.engine.exposures.performance import FixturePower, PerformanceChe
 from compliance.engine.exposures.vibration import VibrationTest
 from compliance.engine.kinds.attenuation import Attenuation
 from compliance.engine.kinds.burst import AssignedChannel, Matches, Selected, StepMask
+from compliance.engine.kinds.coding import Coding
 from compliance.engine.kinds.declared import BatteryExpiry, Consistent, Declared
 from compliance.engine.kinds.derived import Derived, Exceeds, PowerRatio
 from compliance.engine.kinds.emissions import Emissions
 from compliance.engine.kinds.error_rate import ErrorRate
 from compliance.engine.kinds.frequency import Drift, FrequencyError
+from compliance.engine.kinds.homer import BriefSignal, Pauses
 from compliance.engine.kinds.inspection import Item
 from compliance.engine.kinds.mask import Mask
+from compliance.engine.kinds.pattern import Dominance, Evenness
 from compliance.engine.kinds.radiated import Radiated
 from compliance.engine.kinds.reading import Reading
 from compliance.engine.kinds.referral import Referral
 from compliance.engine.kinds.series import OfSeries, Repeated, Throughout
+from compliance.engine.kinds.site import Site
+from compliance.engine.kinds.timed import AfterSoak, FallingDrift
 from compliance.engine.rule import Rule
 
 KINDS: dict[str, type[Rule]] = {
@@ -28,7 +33,14 @@ KINDS: dict[str, type[Rule]] = {
     "power-ratio": PowerRatio,
     "frequency-error": FrequencyError,
     "drift": Drift,
+    "falling-drift": FallingDrift,
+    "after-soak": AfterSoak,
+    "pauses": Pauses,
+    "brief-signal": BriefSignal,
     "radiated": Radiated,
+    "evenness": Evenness,
+    "dominance": Dominance,
+    "site": Site,
     "mask": Mask,
     "emissions": Emissions,
     "attenuation": Attenuation,
@@ -36,6 +48,7 @@ KINDS: dict[str, type[Rule]] = {
     "selected": Selected,
     "assigned-channel": AssignedChannel,
     "matches": Matches,
+    "coding": Coding,
     "step-mask": StepMask,
     "series": OfSeries,
     "throughout": Throughout,
