@@ -27,14 +27,13 @@ def _test(bench: Bench) -> None:
         "fixture_variation": "0.8 dB",
         "site_distance": "30 m",
         "ground_plane_diameter": "5 m",
-        "support_height": "1.5 m",
     }.items():
         bench.reading(quantity, value)
     for name, climate in _CLIMATES.items():
         late = {"elapsed": "24 h"} if name == "cold" else {}
         bench.reading("battery_voltage", "7.6 V" if late else "9.0 V", **climate, **late)
         if name != "normal":
-            bench.reading("operating_time", "52 h", **climate)
+            bench.reading("operating_time", "52 h", **climate | {"supply": None})
     for channel_mhz in (121.5, 243.0):
         _signal(bench, channel_mhz)
         _substitution(bench, f"{channel_mhz:g} MHz")
@@ -65,8 +64,10 @@ def _substitution(bench: Bench, frequency: str) -> None:
     bench.reading("generator_level", "21.9 dBm", cable_loss="0.9 dB", **ets, **_RADIATED)
     bench.reading("self_test_power", "9 nW", mode="test", **ets, **_RADIATED)
     for name, level in {"normal": "-1.0 dBm", "cold": "-2.6 dBm", "hot": "-1.5 dBm"}.items():
-        late = {} if name == "normal" else {"elapsed": "24 h"}
+        late = {"elapsed": "24 h"} if name == "cold" else {}
         bench.reading("fixture_power", level, uncertainty="0.5 dB", **ets, **late, **_CLIMATES[name])
+    on_its_battery = _CLIMATES["hot"] | {"supply": None, "elapsed": "24 h"}
+    bench.reading("fixture_power", "-1.9 dBm", uncertainty="0.5 dB", **ets, **on_its_battery)
 
 
 def _open_site(bench: Bench, channel_mhz: float) -> None:

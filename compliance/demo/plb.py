@@ -110,7 +110,6 @@ def _homer(bench: Bench) -> None:
         )
         uncertainty = {"carrier_frequency": "5 Hz", "modulation_depth": "2 %", "modulation_duty_cycle": "2 %"}
         bench.capture(f"homer-{name}", signal, analysis="homing", uncertainty=uncertainty, **_CLIMATES[name])
-    bench.reading("ground_plane_diameter", "2.5 m")
     path = {"antenna_gain": "2.1 dBi", "cable_loss": "1.2 dB", "distance": "10 m", "elevation": "12 deg"}
     for azimuth in range(0, 360, 30):
         level = f"{-16.6 + 1.1 * math.sin(math.radians(2 * azimuth)):.1f} dBm"
