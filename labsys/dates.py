@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import MAXYEAR, MINYEAR, date, datetime, time, timedelta, tzinfo
+from typing import Self
 
 from labsys.errors import InputError
 
@@ -13,6 +14,44 @@ _SPELLING = re.compile(
     r"(?:[t ,]+(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}))? ?(?P<half>[ap]m)?)?"
 )
 _WITH_SPACES = re.compile(r"^([0-9]{1,2}|[a-z]{3,9})\.? ([0-9]{1,2}|[a-z]{3,9})[.,]? (?=[0-9]{4})")
+
+
+DAY_S = 86400
+
+
+class Day(datetime):
+    """A date without a time: some moment in the 24 h from this one. A plain midnight is that moment alone.
+
+    A time that is worked out from it, such as the end of an 80 h test, is a `Day` too and just as uncertain.
+    """
+
+    @classmethod
+    def of(cls, day: date) -> Self:
+        return cls(day.year, day.month, day.day)
+
+    def isoformat(self, sep: str = "T", timespec: str = "auto") -> str:
+        return self.date().isoformat() if self.time() == time() else super().isoformat(sep, timespec)
+
+
+def spread_s(moment: datetime) -> int:
+    """How much later than it reads the moment may be."""
+    return DAY_S if isinstance(moment, Day) else 0
+
+
+def earliest(moment: datetime) -> datetime:
+    """A bare date's first moment. Any other time is itself."""
+    return datetime.combine(moment.date(), moment.timetz())
+
+
+def latest(moment: datetime) -> datetime:
+    """A bare date's last second. Any other time is itself."""
+    return earliest(moment) + timedelta(seconds=DAY_S - 1) if isinstance(moment, Day) else moment
+
+
+def wall_time(moment: datetime, zone: tzinfo | None) -> datetime:
+    """What the zone's clock shows then, without the zone. With no zone, the time as it is written."""
+    can_convert = zone and moment.tzinfo and MINYEAR < moment.year < MAXYEAR
+    return (moment.astimezone(zone) if can_convert else moment).replace(tzinfo=None)
 
 
 def _readings(typed: str) -> dict[str, datetime]:
@@ -34,7 +73,8 @@ def _readings(typed: str) -> dict[str, datetime]:
         with suppress(ValueError):
             if len(year) == 4:
                 number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-                found[order] = datetime.combine(date(int(year), number, int(day)), _clock(match))
+                on = date(int(year), number, int(day))
+                found[order] = datetime.combine(on, _clock(match)) if match["hour"] else Day.of(on)
     return found
 
 
@@ -54,6 +94,8 @@ def order_shown_by(column: Iterable[str]) -> str | None:
 
 
 def parse_moment(typed: str, order: str | None = None) -> datetime:
+    with suppress(ValueError):
+        return Day.of(date.fromisoformat(typed.strip()))
     with suppress(ValueError):
         return datetime.fromisoformat(typed.strip())
     found = _readings(typed)

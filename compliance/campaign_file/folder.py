@@ -1,11 +1,15 @@
 """The files that a campaign file names, found from the folder that it is in."""
 
+import hashlib
+from contextlib import suppress
 from dataclasses import astuple
+from functools import cache, partial
 from pathlib import Path
 
 from labsys.errors import InputError, suggest
 from measurements.analysis.result import Analysis
 from measurements.evidence import Entry
+from measurements.evidence.origin import Origin, origin_of
 
 
 class Folder:
@@ -13,7 +17,7 @@ class Folder:
 
     def __init__(self, path: Path, *, confined: bool = False) -> None:
         self._path, self._confined = path, confined
-        self._analyses: dict[tuple[object, ...], Analysis] = {}
+        self._analyses: dict[tuple[object, ...], tuple[Analysis, Origin]] = {}
 
     def find(self, name: str) -> Path:
         if any(character < " " for character in name):
@@ -35,15 +39,27 @@ class Folder:
             remedy=f"A path starts from the campaign file's folder. {suggest(path.name, beside)}".strip(),
         )
 
-    def analyse(self, entry: Entry, paths: tuple[Path, ...]) -> Analysis:
+    def analyse(self, entry: Entry, paths: tuple[Path, ...]) -> tuple[Analysis, Origin]:
         """A capture that several measurements name in the same way is analysed once."""
         # Imported here: a campaign of readings alone needs no reader.
         from measurements.evidence.files import analyse_files, hints_of
+        from measurements.readers import read
 
         key = (entry.analysis, entry.trace, astuple(hints_of(entry)), *(path.resolve() for path in paths))
         if key not in self._analyses:
-            self._analyses[key] = analyse_files(entry, paths)
+            read_once = cache(partial(read, hints=hints_of(entry)))
+            analysis, dates = analyse_files(entry, paths, read_once), []
+            for path in paths:
+                with suppress(InputError):  # A list of calls is no recording.
+                    dates += filter(None, [read_once(path).recorded_at])
+            digests = {str(path): digest(path) for path in with_companions(paths)}
+            self._analyses[key] = analysis, origin_of(entry, analysis, digests, dates)
         return self._analyses[key]
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def with_companions(paths: tuple[Path, ...]) -> tuple[Path, ...]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from compliance.campaign_file.folder import Folder, with_companions
-from compliance.campaign_file.register import as_written, read_register, times_of_use, with_faults
+from compliance.campaign_file.folder import Folder, digest, with_companions
+from compliance.campaign_file.register import on_the_wall, read_register, times_of_use, with_faults
 from compliance.campaign_file.syntax import read_text
 from compliance.campaign_file.tables import Tables, equipment_text, numbered, parse_tables
 from compliance.engine import (
@@ -91,6 +91,7 @@ class _Loader:
         self._photographs: dict[str, tuple[Path, ...]] = {}
         with _at("standards"):
             self._standards = self._definitions()
+        self._zone = tables.zone
         self._register = read_register(tables.instrument, tables.setup, folder)
         self._used_at: dict[str, list[datetime]] = {}
 
@@ -115,6 +116,8 @@ class _Loader:
             waivers=tuple(waivers),
             deviations=tuple(deviations),
             instruments=self._register.histories,
+            judged_at=datetime.now(UTC),
+            time_zone=self._zone,
         )
         files = {id: with_companions(paths) for id, paths in self._files.items()}
         return CampaignFile(campaign, self._figures, files, self._photographs)
@@ -159,7 +162,7 @@ class _Loader:
 
     def _rig(self, entry: Entry) -> Rig | None:
         if entry.instrument or entry.setup or entry.applied:
-            return self._register.rig(entry, as_written(*entry.used_at) or as_written(entry.time))
+            return self._register.rig(entry, on_the_wall(self._zone, *(entry.used_at or [entry.time])))
         return None
 
     def _inspection(self, id: str, typed: dict[str, Any]) -> Inspection:
@@ -194,9 +197,9 @@ class _Loader:
             if not entry.analysis:
                 return build_measurement(entry, id=id, rig=self._rig(entry))
             with _naming_hints("measurement"):
-                analysis = self._folder.analyse(entry, self._files[id])
+                analysis, origin = self._folder.analyse(entry, self._files[id])
             self._figures[id] = tuple(analysis.figures)
-            return build_measurement(entry, analysis, id=id, rig=self._rig(entry))
+            return replace(build_measurement(entry, analysis, id=id, rig=self._rig(entry)), origin=origin)
 
     def _exposed(self, id: str, typed: dict[str, Any]) -> tuple[ExposureEntry, str | None]:
         """The entry, and the kind of log that its test takes."""
@@ -217,10 +220,10 @@ class _Loader:
 
         logs = self._files[id][: len(entry.log)]
         with _at(id), _naming_hints("exposure"):
-            exposure = build_exposure(
-                entry, analyse_logs(entry, logs, kind) if kind and logs else None, id=id
-            )
-        return with_faults(exposure, self._register, self._used_at[id])
+            analysis = analyse_logs(entry, logs, kind) if kind and logs else None
+            recordings = tuple(map(digest, logs))
+            exposure = build_exposure(entry, analysis, id=id, recordings=recordings, zone=self._zone)
+        return with_faults(exposure, self._register, self._used_at[id], self._zone)
 
     def _waiver(self, id: str, typed: dict[str, Any]) -> Waiver:
         with _at(id):

@@ -1,11 +1,12 @@
 """A campaign file's `[[instrument]]` and `[[setup]]` tables."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Any
 
 from compliance.campaign_file.folder import Folder
 from equipment.instruments.history import History
+from labsys.dates import wall_time
 from labsys.errors import InputError, located
 from labsys.validation import as_moment, listed, validate
 from measurements.evidence.exposure import Exposure
@@ -41,18 +42,20 @@ def _instrument(typed: dict[str, Any], folder: Folder) -> History:
     return validate(History, typed | {"calibration": calibrations})
 
 
-def as_written(*times: datetime | None) -> list[datetime]:
-    """A file has no lab to take a zone from, so each time counts as its clock shows it."""
-    return [time.replace(tzinfo=None) for time in times if time]
+def on_the_wall(zone: tzinfo | None, *times: datetime | None) -> list[datetime]:
+    """As the lab's clock shows them, or as they are written where the file states no zone."""
+    return [wall_time(time, zone) for time in times if time]
 
 
 def times_of_use(typed: dict[str, Any]) -> list[datetime]:
     with located("used_at"):
-        return as_written(*map(as_moment, listed(typed.get("used_at", ()))))
+        return list(map(as_moment, listed(typed.get("used_at", ()))))
 
 
-def with_faults(exposure: Exposure, register: Register, used_at: list[datetime]) -> Exposure:
+def with_faults(
+    exposure: Exposure, register: Register, used_at: list[datetime], zone: tzinfo | None
+) -> Exposure:
     """Its instruments must be fit from its first known time to its last."""
-    times = used_at or as_written(*exposure.times)
+    times = on_the_wall(zone, *(used_at or exposure.times))
     faults = register.faults(exposure.entry.instrument, min(times, default=None), max(times, default=None))
     return replace(exposure, faults=exposure.faults + faults)

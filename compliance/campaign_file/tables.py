@@ -1,5 +1,6 @@
 """The tables that a campaign file may hold, before their entries are checked."""
 
+from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from compliance.campaign_file.syntax import parse_toml, read_text
 from compliance.engine import DecisionRule
-from labsys.errors import InputError
+from labsys.errors import InputError, located
 from labsys.validation import Strict, Words, listed, validate
 
 _Entries = Annotated[tuple[dict[str, Any], ...], BeforeValidator(listed)]
@@ -15,6 +16,7 @@ _Entries = Annotated[tuple[dict[str, Any], ...], BeforeValidator(listed)]
 
 class Tables(Strict):
     standards: Words = ()
+    time_zone: str | None = None
     equipment: dict[str, Any] = Field(default_factory=dict)
     declaration: dict[str, Any] = Field(default_factory=dict)
     decision_rule: DecisionRule = Field(default_factory=DecisionRule)
@@ -25,6 +27,16 @@ class Tables(Strict):
     deviation: _Entries = ()
     instrument: _Entries = ()
     setup: _Entries = ()
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """The lab's, on whose clock a time without a zone is."""
+        if not self.time_zone:
+            return None
+        from measurements.readers.hints import zone_named  # a campaign of readings alone needs no reader
+
+        with located("time_zone"):
+            return zone_named(self.time_zone)
 
 
 def parse_tables(path: Path) -> Tables:

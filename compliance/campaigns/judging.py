@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.db import OperationalError, connection
@@ -13,6 +14,7 @@ from compliance.campaigns.models import Campaign, CampaignQuerySet
 from compliance.declarations.answers import usable_answers
 from compliance.engine import campaign as engine
 from compliance.engine import evaluate
+from compliance.engine.admission.dating import before_receipt
 from compliance.engine.evaluation import Evaluation
 from compliance.engine.judging import check_pin
 from compliance.engine.verdict import Verdict
@@ -20,6 +22,7 @@ from compliance.exposures.as_evidence import Environment
 from compliance.exposures.models import Exposure
 from compliance.inspections.models import Inspection
 from compliance.waivers.models import Waiver
+from labsys.clock import lab_zone
 from labsys.errors import InputError
 from measurements import evidence
 from measurements.records.as_evidence import as_evidence
@@ -84,9 +87,15 @@ def judge(campaign: Campaign) -> Judgement:
     open_ends += environment.open_ends()
     if not campaign.is_frozen:
         open_ends += [f"{row} waits in the inbox." for row in campaign.sample.uploads.filter(status="inbox")]
+    # Nothing can be later than the last record. Unlike now, that moment does not change the cache's key.
+    judged_at = max((row.recorded_at for row in (*current, *environment.counted)), default=None)
+    imported = getattr(campaign, "imported", None)
+    zone = ZoneInfo(name) if imported and (name := imported.origin.get("time_zone")) else lab_zone()
     try:
         inputs, elsewhere, refused = _inputs(campaign, current, list(inspections.values()))
-        inputs = _with_instruments(replace(inputs, **environment.inputs()))
+        inputs = _with_instruments(
+            replace(inputs, **environment.inputs(zone), judged_at=judged_at, time_zone=zone)
+        )
         found = _evaluated(_ByValue(inputs))
     except InputError as error:
         inputs, elsewhere, refused = engine.Campaign(()), {}, [f"The campaign cannot be judged. {error}"]
@@ -94,6 +103,8 @@ def judge(campaign: Campaign) -> Judgement:
     about_unused = tuple(found.unused.values())
     warnings = (*(text for text in found.warnings if not text.endswith(about_unused)), *refused)
     warnings += untraceable(current)
+    # An imported sample was never received here.
+    warnings += () if imported else before_receipt(inputs, campaign.sample.received_on)
     found = replace(found, unused=found.unused | elsewhere, warnings=(*found.warnings, *refused, *open_ends))
     if open_ends or refused:
         found = _Unsettled(**{field.name: getattr(found, field.name) for field in fields(found)})

@@ -30,6 +30,7 @@ PROTECTED_BANDS_HZ = ((108e6, 137e6), (156e6, 162e6), (406e6, 406.1e6), (450e6, 
 
 _OPENS, _CLOSES = time(8), time(17)
 _A_MEASUREMENT = timedelta(minutes=5)
+_TO_SETTLE = timedelta(minutes=30)
 
 
 def morning_after(day: date) -> datetime:
@@ -44,12 +45,15 @@ def _in_working_hours(moment: datetime) -> datetime:
 
 @dataclass
 class Bench:
-    """`folder` takes generated files until they are uploaded. The next measurement is made `now`."""
+    """`folder` takes generated files until they are uploaded. The next measurement is made `now`, or
+    once the sample has settled if it is at another `temperature`.
+    """
 
     user: User
     campaign: Campaign
     folder: Path
     now: datetime
+    temperature: str | None = None
 
     def after(self, moment: datetime) -> "Bench":
         return replace(self, now=_in_working_hours(moment))
@@ -93,6 +97,10 @@ class Bench:
     def record(self, *paths: Path, **entry: Any) -> Measurement:
         """Files are read at once, by the code that a worker runs."""
         if "time" not in entry:
+            wanted = entry.get("temperature", self.temperature)
+            if self.temperature not in (None, wanted):
+                self.now = _in_working_hours(self.now + _TO_SETTLE)
+            self.temperature = wanted
             entry["time"], self.now = self.now.isoformat(), _in_working_hours(self.now + _A_MEASUREMENT)
         entry |= usual_instrument(entry)
         register_named(self.user, entry)

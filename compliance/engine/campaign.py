@@ -1,6 +1,7 @@
 """The engine's input, whether it came from the database or from a campaign file."""
 
 from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
 from fractions import Fraction
 from typing import Annotated, Any
 
@@ -44,7 +45,11 @@ class DecisionRule(Strict):
 
 @dataclass(frozen=True, eq=False)
 class Campaign:
-    """`declaration` holds values as typed. Superseded evidence is left out by whoever builds this."""
+    """`declaration` holds values as typed. Superseded evidence is left out by whoever builds this.
+
+    `judged_at` is the moment of judging, with its zone: nothing may be dated later. `time_zone` is the lab's,
+    on whose clock a time without a zone is.
+    """
 
     standards: tuple[Definition, ...]
     declaration: dict[str, Any] = field(default_factory=dict)
@@ -56,3 +61,5 @@ class Campaign:
     waivers: tuple[Waiver, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     instruments: tuple[History, ...] = ()
+    judged_at: datetime | None = None
+    time_zone: tzinfo | None = None

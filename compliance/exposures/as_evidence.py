@@ -15,18 +15,17 @@ from compliance.runs.models import Run
 from compliance.waivers.models import Deviation, Waiver
 from equipment.instruments.history import History, key_of
 from equipment.instruments.models import Instrument
-from labsys.clock import lab_zone, wall_time
-from labsys.validation import validate
+from labsys.clock import aware, wall_time
+from labsys.validation import as_moment, validate
 from measurements.evidence import exposure as evidence
 
 
-def as_evidence(rows: Sequence[Exposure]) -> tuple[evidence.Exposure, ...]:
+def as_evidence(rows: Sequence[Exposure], zone: ZoneInfo) -> tuple[evidence.Exposure, ...]:
     """The same inputs give the very same objects. A log that is not read yet is left out."""
-    plain = [_plain(row) for row in rows]
+    plain = [_plain(row, zone) for row in rows]
     keys = {key_of(name) for exposure in plain for name in exposure.entry.instrument}
     if not keys:
         return tuple(plain)
-    zone = lab_zone()
     histories = {
         row.key: validate(History, row.as_table(zone, corrections=False))
         for row in Instrument.objects.filter(key__in=keys).in_full()
@@ -41,24 +40,35 @@ def as_evidence(rows: Sequence[Exposure]) -> tuple[evidence.Exposure, ...]:
 
 def used_at(row: Exposure, zone: ZoneInfo) -> tuple[datetime, datetime]:
     """When its instruments were relied on, on the lab's clock: if no time is known, when it was recorded."""
-    exposure = _plain(row)
-    entry, log = exposure.entry, exposure.log
-    times = [entry.start, entry.end, entry.check_start, entry.check_end]
-    times += log.period if log and log.probes else ()
-    known = [wall_time(time, zone) for time in times if time] or [wall_time(row.first_recorded_at, zone)]
+    known = [wall_time(time, zone) for time in _plain(row, zone).times or [row.first_recorded_at]]
     return min(known), max(known)
 
 
-def _plain(row: Exposure) -> evidence.Exposure:
+def stored_key(row: Exposure) -> dict[str, Any]:
+    """What a campaign file adds to the exposure's own keys. A correction confirms its times anew."""
+    imported = None if hasattr(row, "corrects") else row.entry.get("stored_at")
+    stored_at = min(row.recorded_at, aware(as_moment(imported))) if imported else row.recorded_at
+    return {"stored_at": stored_at.isoformat(timespec="seconds")}
+
+
+def _plain(row: Exposure, zone: ZoneInfo) -> evidence.Exposure:
     analysis = row.job.analysis_id if row.job else None
-    return _build(row.reference, str(row), json.dumps(row.typed, sort_keys=True), analysis)
+    typed = json.dumps(row.typed | stored_key(row), sort_keys=True)
+    return _build(row.reference, str(row), typed, analysis, tuple(file.stored_id for file in row.logs), zone)
 
 
 @lru_cache(maxsize=256)
-def _build(reference: str, name: str, typed: str, analysis_sha256: str | None) -> evidence.Exposure:
+def _build(
+    reference: str,
+    name: str,
+    typed: str,
+    analysis_sha256: str | None,
+    recordings: tuple[str, ...],
+    zone: ZoneInfo,
+) -> evidence.Exposure:
     analysis = load_condensed(analysis_sha256) if analysis_sha256 else None
     entry = evidence.parse_exposure(json.loads(typed))
-    return evidence.build_exposure(entry, analysis, id=reference, name=name)
+    return evidence.build_exposure(entry, analysis, id=reference, name=name, recordings=recordings, zone=zone)
 
 
 @lru_cache(maxsize=64)
@@ -108,10 +118,10 @@ class Environment:
             *(f"{run} is still running." for run in self.running),
         ]
 
-    def inputs(self) -> dict[str, Any]:
+    def inputs(self, zone: ZoneInfo) -> dict[str, Any]:
         """Fields of the engine's campaign."""
         return {
-            "exposures": as_evidence(self.counted),
+            "exposures": as_evidence(self.counted, zone),
             "waivers": tuple(row.as_evidence() for row in self.waivers.values() if row.is_current),
             "deviations": tuple(row.as_evidence() for row in self.deviations if row.is_current),
         }

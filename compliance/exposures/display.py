@@ -15,6 +15,7 @@ from compliance.exposures.forms import title_of
 from compliance.exposures.models import Exposure
 from compliance.exposures.planned import clause_of, form_of, on_its_own, stages_of
 from compliance.exposures.profile_fields import profile_facts
+from labsys.clock import lab_zone
 from labsys.errors import InputError, capitalised
 from labsys.figures import Figure
 from measurements.evidence.exposure import ExposureEntry
@@ -36,7 +37,7 @@ def figures_of(row: Exposure) -> list[Figure]:
         if own := {id(figure): figure for figure in judged if f" {row}" in figure.title}:
             return list(own.values())
         with suppress(InputError):
-            return on_its_own(judgement.inputs, as_evidence([row])[0]).figures
+            return on_its_own(judgement.inputs, as_evidence([row], lab_zone())[0]).figures
     return []
 
 

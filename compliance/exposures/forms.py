@@ -12,15 +12,15 @@ from compliance.exposures.logs import READER_KEYS
 from compliance.exposures.profile_fields import ProfileFields
 from equipment.instruments.models import Instrument
 from equipment.instruments.naming import registered_names
+from labsys.dates import Day
 from labsys.errors import InputError, capitalised
 from labsys.validation import as_moment
 from labsys.web.conditional import ConditionalForm
 from labsys.web.forms import FilesField, MomentInput, input_errors
 from measurements.evidence.entry import CHOICES
-from measurements.evidence.exposure import ExposureEntry
+from measurements.evidence.exposure import TIME_KEYS, ExposureEntry
 from measurements.records.labels import as_typed, choice_label, items_in
 
-_MOMENTS = ("start", "end", "switch_on", "switch_off", "check_start", "check_end")
 _LISTS = ("probes", "channel_columns", "instrument")
 _FINDINGS = [("", "Not recorded yet"), ("true", "As required"), ("false", "Not as required")]
 _UNITS = {"production": "Production unit", "connector": "Unit with an antenna connector"}
@@ -138,7 +138,7 @@ class ExposureRecordForm(SetUpForm):
         super().__init__(*args, **options)
         test, entry = self.test, self._earlier
         agreed = ["agreed_pause"] if entry.get("profile", {}).get("agreed_pause") else []
-        self._times = list(dict.fromkeys([*test.times, *(key for key in _MOMENTS if key in entry), *agreed]))
+        self._times = list(dict.fromkeys([*test.times, *(key for key in TIME_KEYS if key in entry), *agreed]))
         # A chamber's log has its own start and end.
         self._cut = ("start", "end") if test.log == "chamber" else ()
         for key in self._times:
@@ -160,13 +160,13 @@ class ExposureRecordForm(SetUpForm):
             )
 
     def _add_time(self, key: str) -> None:
-        if key not in _MOMENTS:
+        if key not in TIME_KEYS:
             self.fields[key] = _text(title_of(key), "Such as 30 min")
             return
         self.fields[key] = _text(title_of(key))
-        # The picker would drop a time's zone or its seconds. It stays text: the log's clock is not the lab's.
+        # The picker would drop a time's zone or its seconds, and make a bare date a midnight.
         given = as_moment(self.initial[key]) if self.initial.get(key) else None
-        if not given or not (given.tzinfo or given.second or given.microsecond):
+        if not given or not (isinstance(given, Day) or given.tzinfo or given.second or given.microsecond):
             self.fields[key].widget = MomentInput()
             self.initial[key] = given and given.isoformat(timespec="minutes")
 

@@ -11,10 +11,10 @@ from compliance.engine import ClauseResult, Verdict
 from compliance.engine.declaration import Answers
 from compliance.engine.exposures.chamber import profile_in_words
 from compliance.engine.exposures.form import ExposureForm
+from compliance.engine.exposures.places import Place, locate, places
 from compliance.engine.exposures.plots import probe_figures
 from compliance.engine.exposures.run import Run
 from compliance.engine.exposures.sequence import order_warnings, sequence
-from compliance.engine.exposures.timeline import Place, locate, places
 from compliance.engine.exposures.vibration import sweep_in_words
 from labsys.clock import lab_now
 from labsys.errors import InputError

@@ -88,7 +88,8 @@ def _tidied(rows: dict[int, Row]) -> dict[int, Row]:
 def _in_iso(typed: str, order: str | None) -> str:
     """A spreadsheet saves times in its own spelling, or as a count of days. A faulty one is refused later."""
     if re.fullmatch(r"[4-6][0-9]{4}([.,][0-9]+)?", typed):
-        return (_DAY_ZERO + timedelta(seconds=round(float(typed.replace(",", ".")) * 86400))).isoformat()
+        moment = _DAY_ZERO + timedelta(seconds=round(float(typed.replace(",", ".")) * 86400))
+        return (moment.date() if typed.isdigit() else moment).isoformat()
     with suppress(InputError):
         return parse_moment(typed, order).isoformat()
     return typed

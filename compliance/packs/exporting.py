@@ -12,7 +12,7 @@ from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign
 from compliance.engine.library import is_builtin
 from compliance.engine.scope import lies_under
-from compliance.exposures.as_evidence import used_at
+from compliance.exposures.as_evidence import stored_key, used_at
 from compliance.packs.archive import Source, add_member, text_source
 from compliance.packs.manifest import CAMPAIGN
 from labsys.clock import lab_zone
@@ -58,6 +58,7 @@ class Export:
             self.references |= {f"{kind} {number}": name for number, name in enumerate(tables, 1)}
         head = {
             "standards": list(self._standards(pinned)),
+            "time_zone": str(inputs.time_zone or lab_zone()),
             "equipment": inputs.equipment,
             "declaration": inputs.declaration,
             "decision_rule": inputs.decision_rule.model_dump(),
@@ -125,6 +126,7 @@ class Export:
             paths = self.add_files(row.reference, row.files.all())
             files = {"log": row.logs, "photographs": row.photographs}
             table = row.entry | {key: [paths[file.name] for file in each] for key, each in files.items()}
+            table |= stored_key(row)
             if names := row.entry.get("instrument"):
                 self._register.instruments(listed(names))
                 table["used_at"] = [moment.isoformat() for moment in used_at(row, lab_zone())]

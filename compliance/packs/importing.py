@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from zoneinfo import available_timezones
 
 from django.conf import settings
 from django.db import transaction
@@ -62,7 +63,7 @@ def import_pack(job: PackImport) -> None:
                     return
                 campaign = importer.run()
                 facts = {
-                    "origin": opened.manifest.campaign.model_dump(),
+                    "origin": opened.manifest.campaign.model_dump() | importer.clock,
                     "signature": opened.signature.as_json(),
                 }
                 outcome = for_database(facts | {"stated": importer.stated.model_dump()})
@@ -82,6 +83,9 @@ class _Importer:
         self._folder = Folder(folder, confined=True)
         self.stated = Results.read(folder)
         self._tables, self._definitions = read_tables(folder / CAMPAIGN, self._folder)
+        # Its times stay on the clock of the lab that made it.
+        zone = self._tables["time_zone"]
+        self.clock = {"time_zone": zone} if zone in available_timezones() else {}
         # Stored before the transaction, in which copying long captures would hold up every other writer.
         self._stored: dict[Path, StoredFile] = {}
         for kind in ("measurement", "inspection", "exposure", "waiver"):

@@ -3,7 +3,7 @@
 from compliance import engine
 from compliance.campaigns.models import Campaign
 from compliance.engine.exposures.admitting import check_deviation, check_waiver
-from compliance.engine.exposures.timeline import locate
+from compliance.engine.exposures.places import locate
 from compliance.waivers.models import Deviation, Waiver, WaiverDecision, WaiverFile
 from labsys.accounts.models import User
 from labsys.audit.trail import record

@@ -17,7 +17,7 @@ from measurements.evidence import QUANTITIES, Entry, Measurement
 from measurements.evidence.exposure import Exposure, ExposureEntry
 
 # Entry's keys that have a place of their own in the list.
-_SHOWN_APART = {"standard", "quantity", "value", "file", "analysis", "note", "used_at"}
+_SHOWN_APART = {"standard", "quantity", "value", "file", "analysis", "note", "used_at", "stored_at"}
 _COUNTS = {"errors", "count"}
 # An exposure's keys that its clause prints, or that have a place of their own.
 _IN_THE_RECORD = {
@@ -29,6 +29,7 @@ _IN_THE_RECORD = {
     "findings",
     "profile",
     "sweep_profile",
+    "stored_at",
     "note",
 }
 _FEWEST_IN_RUN = 5

@@ -10,7 +10,7 @@ from compliance.campaigns.judging import judge, terms_of
 from compliance.campaigns.next_step import clause_url
 from compliance.campaigns.pages import campaign_for
 from compliance.engine.exposures.endurance import Endurance
-from compliance.engine.exposures.timeline import locate
+from compliance.engine.exposures.places import locate
 from compliance.exposures.carrying import carried_to
 from compliance.exposures.forms import ExposureRecordForm, SetUpForm
 from compliance.exposures.planned import (

@@ -10,7 +10,7 @@ from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import lock
 from compliance.engine.exposures.admitting import check_deviation, check_waiver
 from compliance.engine.exposures.form import ExposureForm
-from compliance.engine.exposures.timeline import locate
+from compliance.engine.exposures.places import locate
 from compliance.waivers.models import Deviation, DeviationRevocation, Waiver, WaiverDecision, WaiverFile
 from labsys.accounts.models import User
 from labsys.accounts.permissions import Role, require

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from labsys.dates import latest, wall_time
 from labsys.errors import InputError
 from labsys.validation import ClauseNumber, Moment, Strict, Words, listed, one_of, titled, validate
 from measurements.analysis.chamber.log import Log
@@ -19,6 +20,7 @@ UNITS = ("production", "connector")
 
 _Column = Annotated[int, Field(ge=1)]
 _Names = Annotated[tuple[str, ...], BeforeValidator(lambda typed: [str(name) for name in listed(typed)])]
+TIME_KEYS = ("start", "end", "switch_on", "switch_off", "check_start", "check_end")
 _IN_ORDER = (
     ("start", "end", "start"),
     ("check_start", "check_end", "the check began"),
@@ -64,20 +66,24 @@ class ExposureEntry(Strict):
     sweep_profile: SweepProfile | None = titled("The lab's own vibration profile")
     photographs: Words = titled("Photographs", ())
     instrument: Words = titled("Instrument", ())
+    stored_at: Moment | None = titled("First stored at")
     note: str | None = titled("Note")
 
     @model_validator(mode="after")
     def _times_run_forward(self) -> Self:
         for first, second, name in _IN_ORDER:
             early, late = getattr(self, first), getattr(self, second)
-            if early and late and seconds_between(early, late) < 0:
+            if early and late and seconds_between(early, latest(late)) < 0:
                 raise InputError(f"it lies before {name}", place=second, remedy="Check the date and time")
         return self
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """`faults` are reasons from outside the standards, such as a lapsed calibration, that make it invalid."""
+    """`faults` are reasons from outside the standards, such as a lapsed calibration, that make it invalid.
+
+    `recordings` are the SHA-256 of its logs. An `undated` log has no clock of its own.
+    """
 
     id: str
     name: str
@@ -86,14 +92,22 @@ class Exposure:
     sweep: Sweep | None = None
     faults: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    recordings: tuple[str, ...] = ()
+    undated: bool = False
 
     @property
     def times(self) -> list[datetime]:
-        """Each time that is known of it."""
+        """Each time at which its instruments are known to have been in use."""
         entry, logged = self.entry, self.log.period if self.log and self.log.probes else ()
-        return [
-            time for time in (entry.start, entry.end, entry.check_start, entry.check_end, *logged) if time
-        ]
+        known = (entry.start, entry.end, entry.check_start, entry.check_end, *logged)
+        return [self.with_zone(time) for time in known if time]
+
+    def with_zone(self, time: datetime) -> datetime:
+        """One of its times, which is on the log's clock, with that clock's zone if the log names one."""
+        if time.tzinfo or not (self.log and self.log.start and self.log.start.tzinfo):
+            return time
+        time_s = min(max(self.log.seconds_at(time) or 0, self.log.begin_s), self.log.end_s)
+        return time.replace(tzinfo=(self.log.clock_at(time_s) or self.log.start).tzinfo)
 
 
 def seconds_between(early: datetime, late: datetime) -> float:
@@ -122,11 +136,21 @@ def build_exposure(
     id: str,
     name: str = "",
     faults: tuple[str, ...] = (),
+    recordings: tuple[str, ...] = (),
+    zone: tzinfo | None = None,
 ) -> Exposure:
-    """Join an entry with what `analyse_logs` made of its files. No file is read here."""
+    """Join an entry with what `analyse_logs` made of its files. No file is read here.
+
+    A log that names no zone is on the lab's clock, whose `zone` places a time that does name one.
+    """
     analysis = analysis or {}
     log = Log.from_json(analysis["log"]) if "log" in analysis else None
     sweep = Sweep.from_json(analysis["sweep"]) if "sweep" in analysis else None
+    undated = not (log and log.start)
+    if zone and log and (first := log.start or entry.start) and not first.tzinfo:
+        given = {key: time for key in TIME_KEYS if (time := getattr(entry, key))}
+        entry = entry.model_copy(update={key: wall_time(time, zone) for key, time in given.items()})
     if log:
-        log = log.between(entry.start, entry.end)
-    return Exposure(id, name or id, entry, log, sweep, faults, tuple(analysis.get("warnings", ())))
+        log = log.between(entry.start, entry.end and latest(entry.end))
+    warnings = tuple(analysis.get("warnings", ()))
+    return Exposure(id, name or id, entry, log, sweep, faults, warnings, recordings, undated)

@@ -10,6 +10,7 @@ from labsys.units.quantity import exact
 from measurements.analysis.result import Analysis, Measured, Spectrum
 from measurements.evidence.corrections import Corrected, correct
 from measurements.evidence.entry import TRACE, Entry
+from measurements.evidence.origin import Origin
 from measurements.evidence.quantities import QUANTITIES, counted_rate
 from measurements.evidence.setup import Rig, Setup
 from measurements.evidence.trace_settings import with_settings
@@ -42,6 +43,7 @@ class Measurement:
     warnings: tuple[str, ...] = ()
     rig: Rig = field(default_factory=Rig)
     corrected: Corrected | None = None
+    origin: Origin = field(default_factory=Origin)
 
     @property
     def mode(self) -> str:
@@ -67,7 +69,9 @@ def build_measurement(
     Without the analysis of a capture, this still checks the uncertainties that its entry states.
     """
     if rig is None:
-        unknown = ("its set-up is not known",) if entry.setup else ()
+        unknown = (
+            (Fault("setup", "its set-up is not known", "Name a registered set-up"),) if entry.setup else ()
+        )
         return _joined(entry, analysis, id, name, faults + unknown)
     corrected = correct(entry, analysis, rig)
     if analysis and corrected.spectrum:

@@ -1,11 +1,14 @@
 """A stored measurement as the engine takes it. No raw file is read here."""
 
 import json
+from dataclasses import replace
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
 from labsys.files.models import StoredFile
 from measurements import evidence
+from measurements.evidence.origin import origin_of
 from measurements.evidence.setup import Rig
 from measurements.ingestion.keeping import load_analysis
 from measurements.records.checking import entry_of
@@ -20,8 +23,9 @@ def as_evidence(row: Measurement, register: StoredRegister | None = None) -> evi
     rig = register.rig_of(row)
     if row.job is None:
         return _reading(row.reference, row.title, typed, None, rig)
-    analysis = row.job.analysis_id
-    return _capture(row.reference, row.title, typed, analysis, rig) if analysis else None
+    analysis, digests = row.job.analysis_id, tuple((file.name, file.stored_id) for file in row.files.all())
+    dates = tuple(row.file_dates)
+    return _capture(row.reference, row.title, typed, analysis, rig, digests, dates) if analysis else None
 
 
 def records_of(row: Measurement) -> dict[str, list[dict[str, Any]]]:
@@ -30,10 +34,18 @@ def records_of(row: Measurement) -> dict[str, list[dict[str, Any]]]:
 
 
 def _build(
-    reference: str, name: str, typed: str, analysis_sha256: str | None, rig: Rig | None
+    reference: str,
+    name: str,
+    typed: str,
+    analysis_sha256: str | None,
+    rig: Rig | None,
+    digests: tuple[tuple[str, str], ...] = (),
+    dates: tuple[datetime, ...] = (),
 ) -> evidence.Measurement:
     analysis = load_analysis(StoredFile(sha256=analysis_sha256)) if analysis_sha256 else None
-    return evidence.build_measurement(entry_of(json.loads(typed)), analysis, id=reference, name=name, rig=rig)
+    entry = entry_of(json.loads(typed))
+    built = evidence.build_measurement(entry, analysis, id=reference, name=name, rig=rig)
+    return replace(built, origin=origin_of(entry, analysis, dict(digests), dates)) if analysis else built
 
 
 _reading = lru_cache(maxsize=8192)(_build)

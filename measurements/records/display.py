@@ -31,7 +31,7 @@ def entry_facts(row: Measurement) -> list[tuple[str, str]]:
     typed = {key: row.entry[key] for key in Entry.model_fields if key in row.entry and key != "quantity"}
     if row.job:
         typed["analysis"] = analysis_label(typed.get("analysis", ""))
-    for key in typed.keys() & {"time", "used_at"}:
+    for key in typed.keys() & {"time", "used_at", "stored_at"}:
         typed[key] = [_moment(each) for each in listed(typed[key])]
     if share_facts(row):
         del typed["uncertainty"]

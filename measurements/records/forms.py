@@ -155,7 +155,12 @@ class ReadingForm(EntryForm):
         quantity, benches = entry.get("quantity", next(iter(asks))), benches or {}
         start = {**benches.get(quantity, {}), **entry}
         super().__init__(
-            *args, entry=start, without=_CAPTURE_KEYS, shown=first, auto_id="reading-%s", **options
+            *args,
+            entry=start,
+            without=(*_CAPTURE_KEYS, "wrong_clock"),
+            shown=first,
+            auto_id="reading-%s",
+            **options,
         )
         choices = [(name, QUANTITIES[name].label) for name in asks]
         self.fields["quantity"] = forms.ChoiceField(label="Quantity", choices=choices)

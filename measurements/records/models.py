@@ -68,6 +68,11 @@ class Measurement(Fact):
         return getattr(self, "ingestion", None)
 
     @property
+    def file_dates(self) -> list[datetime]:
+        """Those that its files give of themselves, once they have been read."""
+        return [as_moment(each["time"]) for each in self.job.contents if each.get("time")] if self.job else []
+
+    @property
     def measured_at(self) -> datetime:
         """Its `time`, or else when it was first recorded: a correction does not move it."""
         if typed := self.entry.get("time"):

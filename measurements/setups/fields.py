@@ -24,8 +24,9 @@ class _Suggesting(forms.TextInput):
 
 def offer_register(form: forms.Form) -> None:
     """Call it once the form has its fields and initial values. What cannot apply yet is left out."""
-    if not form.initial.get("used_at"):
-        form.fields.pop("used_at", None)
+    for key in ("used_at", "stored_at"):
+        if not form.initial.get(key):
+            form.fields.pop(key, None)
     if field := form.fields.get("instrument"):
         rows = Instrument.objects.filter(imported=False).values_list("code", "name")
         field.widget = _Suggesting(list(rows), field.widget.attrs)

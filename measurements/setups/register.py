@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from equipment.instruments.history import History, key_of
 from equipment.instruments.models import Instrument
-from labsys.clock import lab_zone, wall_time
+from labsys.clock import aware, lab_zone, wall_time
 from labsys.errors import InputError
 from labsys.files.models import StoredFile
 from labsys.validation import Strict, as_moment, listed, validate
@@ -74,8 +74,7 @@ class StoredRegister(Register):
         """
         if stated := [each for key in ("used_at", "time") for each in listed(row.entry.get(key, ()))]:
             return list(dict.fromkeys(wall_time(as_moment(each), self._zone) for each in stated))
-        found = [as_moment(each["time"]) for each in row.job.contents if each.get("time")] if row.job else []
-        found = [*found[:1], *found[-1:]]
+        found = [*row.file_dates[:1], *row.file_dates[-1:]]
         earlier = row.corrects.measurement if hasattr(row, "corrects") else None
         if earlier:
             found += self.moments(earlier)
@@ -85,9 +84,15 @@ class StoredRegister(Register):
 
     def file_keys(self, row: Measurement) -> dict[str, Any]:
         """What a campaign file adds to the measurement's own keys."""
-        if not self.rig_of(row) and row.entry.get("time"):  # In this order: `tables` needs it asked for.
-            return {}
-        return {"used_at": [moment.isoformat() for moment in self.moments(row)]}
+        keys: dict[str, Any] = {}
+        if self.rig_of(row) or not row.entry.get("time"):  # In this order: `tables` needs it asked for.
+            keys["used_at"] = [moment.isoformat() for moment in self.moments(row)]
+        # When it was stored matters only if something dates it later.
+        stored_at, typed = _stored_at(row), (listed(row.entry.get(key, ())) for key in ("time", "used_at"))
+        dated = [*(as_moment(each) for times in typed for each in times), *row.file_dates]
+        if any(wall_time(moment, self._zone) > wall_time(stored_at, self._zone) for moment in dated):
+            keys["stored_at"] = stored_at.isoformat(timespec="seconds")
+        return keys
 
     def tables(self) -> dict[str, list[dict[str, Any]]]:
         """`[[instrument]]` and `[[setup]]` for all that it has been asked for."""
@@ -105,6 +110,19 @@ class StoredRegister(Register):
             for name, stored in ((each.certificate_name, each.certificate), (each.table_name, each.table))
             if stored
         ]
+
+
+def _stored_at(row: Measurement) -> datetime:
+    """A correction does not move it while the files stay, or the value and its time."""
+    earlier = row.earlier
+    if (
+        earlier
+        and _observed(earlier) == _observed(row)
+        and (row.job or earlier.entry.get("time") == row.entry.get("time"))
+    ):
+        return _stored_at(earlier)
+    imported = row.entry.get("stored_at")
+    return min(row.recorded_at, aware(as_moment(imported))) if imported else row.recorded_at
 
 
 def _observed(row: Measurement) -> tuple[object, ...]:

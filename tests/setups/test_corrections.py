@@ -211,7 +211,7 @@ FILE = """standards = ["{standard}"]
 [[instrument]]
 name = "CBL"
 kind = "cable"
-calibration = {{ date = 2026-01-01, due = 2026-12-31, table = "cable.csv" }}
+calibration = {{ date = 2025-07-01, due = 2026-06-30, table = "cable.csv" }}
 [[setup]]
 name = "Bench"
 chain = ["CBL"]
@@ -227,10 +227,10 @@ def checks_of(tmp_path, standard, text):
 @pytest.mark.parametrize(
     ("keys", "verdict"),
     [
-        ("time = 2026-12-31T23:59:00", "pass"),
-        ("time = 2026-12-31T23:59:00\nsetup = 'Bench'", "fail"),  # −58 + 2 dB is above 2 nW, −56.99 dBm
-        ("time = 2027-01-01T00:00:00", "invalid"),
-        ("time = 2025-12-31T23:59:00", "invalid"),
+        ("time = 2026-06-30T23:59:00", "pass"),
+        ("time = 2026-06-30T23:59:00\nsetup = 'Bench'", "fail"),  # −58 + 2 dB is above 2 nW, −56.99 dBm
+        ("time = 2026-07-01T00:00:00", "invalid"),
+        ("time = 2025-06-30T23:59:00", "invalid"),
         ("", "invalid"),
     ],
 )

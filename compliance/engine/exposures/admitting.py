@@ -6,8 +6,8 @@ from compliance.engine.declaration import Answers
 from compliance.engine.definition import Definition
 from compliance.engine.exposures import parameters
 from compliance.engine.exposures.form import ExposureForm
+from compliance.engine.exposures.places import locate, places
 from compliance.engine.exposures.records import Deviation, Waiver
-from compliance.engine.exposures.timeline import locate, places
 from compliance.engine.scope import lies_under
 from labsys.errors import InputError, suggest
 from measurements.evidence.exposure import ExposureEntry

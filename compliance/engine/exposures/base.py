@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.evaluation import Check, Detail, Result
 from compliance.engine.exposures import parameters
+from compliance.engine.exposures.failures import findings_of, standing_checks
 from compliance.engine.exposures.form import ExposureForm
 from compliance.engine.exposures.parameters import Parameter
-from compliance.engine.exposures.performance import performance_checks
 from compliance.engine.exposures.run import (
     FINDINGS,
     PROFILE,
@@ -19,7 +19,6 @@ from compliance.engine.exposures.run import (
     TIMING,
     Outcome,
     Run,
-    latest,
     length,
     seconds,
 )
@@ -28,7 +27,9 @@ from compliance.engine.points import Point
 from compliance.engine.rule import OnPaper
 from compliance.engine.scope import Scope
 from compliance.engine.verdict import Verdict, weight, worst
+from labsys.dates import spread_s
 from labsys.errors import InputError
+from labsys.faults import Fault
 from labsys.validation import Words, one_of
 from measurements.evidence.exposure import UNITS, Exposure, seconds_between
 from measurements.evidence.exposure_profile import Time
@@ -144,9 +145,10 @@ class ExposureTest(OnPaper):
         except Undeclared as missing:
             profile.lacking.append(str(missing))
         except InputError as error:
-            profile.faults.append(str(error))
+            profile.faults.append(Fault("parameter", str(error)))
         if not set(entry.unit) & set(self.units(definition, answers)):
-            profile.faults.append("it was made on the unit with a connector, and needs the production unit")
+            cause = "it was made on the unit with a connector, and needs the production unit"
+            profile.faults.append(Fault("unit", cause))
         if run.check_window == (None, None):
             ended = run.end or run.start
             run.check_window = (run.start, run.end) if self.performance == "during" else (ended, None)
@@ -192,11 +194,11 @@ class ExposureTest(OnPaper):
         yield from self.further_checks(scope, runs)
         if self.performance:
             in_chamber = self.performance == "during" and self.log_kind == "chamber"
-            yield from performance_checks(scope, in_chamber=in_chamber)
+            yield from standing_checks(scope, in_chamber=in_chamber)
 
     def _parts(self, scope: Scope, point: Point, runs: list[Run]) -> Iterator[Check]:
         names = self.listed_parts(runs)
-        by_run = [{name: _result(run, name) for name in names} for run in runs]
+        by_run = [{name: _result(run, name, runs) for name in names} for run in runs]
         verdicts = [worst(result.verdict for result in results.values()) for results in by_run]
         best = max(range(len(runs)), key=lambda n: (weight(verdicts[n]), n), default=None)
         for name in names:
@@ -206,6 +208,8 @@ class ExposureTest(OnPaper):
                 # The good parts of two spoilt runs do not add up to one good run.
                 if result.verdict is Verdict.PASS and n != best and verdicts[n] is not Verdict.PASS:
                     result = withheld(result, Verdict.INCOMPLETE, "Another part of this run did not pass.")
+                elif result.verdict is Verdict.PASS and any(other[name].suspect for other in by_run):
+                    result = withheld(result, Verdict.INCOMPLETE, "It does not repeat the run that failed.")
                 results.append(result)
             yield self.check(
                 scope,
@@ -219,30 +223,27 @@ class ExposureTest(OnPaper):
 
 def _fit_times(run: Run) -> None:
     if run.start and run.end:
-        lasted_s = seconds_between(run.start, latest(run.end))
+        lasted_s = seconds_between(run.start, run.end) + spread_s(run.end)
         if lasted_s + SLACK_S < run.least_s:
-            run.part(PROFILE).faults.append(
+            cause = (
                 f"its start and end are {length(lasted_s)} apart, and its record needs {length(run.least_s)}"
             )
+            run.part(PROFILE).faults.append(Fault("duration", cause, "Correct the times or the duration"))
     elif run.start and run.least_s:
         run.end = run.start + timedelta(seconds=min(run.least_s, _LONGEST_S))
     elif run.end and run.least_s:
         run.start = run.end - timedelta(seconds=min(run.least_s, _LONGEST_S))
 
 
-def _result(run: Run, name: str) -> Result:
+def _result(run: Run, name: str, runs: list[Run]) -> Result:
     if name not in run.parts:
         return Result(Verdict.INCOMPLETE, "It cannot be judged without the log.", evidence=(run.exposure.id,))
-    result = run.parts[name].result(run.exposure.id)
-    if name == FINDINGS and result.details and run.spoilt(PROFILE, SETUP):
-        reason = f"The exposure is invalid, so this says nothing about the sample. {result.reason}"
-        return withheld(result, Verdict.INVALID, reason.strip())
-    return result
+    return findings_of(run, runs) if name == FINDINGS else run.parts[name].result(run.exposure.id)
 
 
 def _waived(check: Check, id: str, shown: str, accepted_by: str) -> Check:
-    """A waiver stands in for what was not validly tested. It never undoes a failure."""
-    if check.verdict not in (Verdict.INCOMPLETE, Verdict.INVALID):
+    """A waiver stands in for what was not validly tested. It never undoes a failure, even a doubtful one."""
+    if check.verdict not in (Verdict.INCOMPLETE, Verdict.INVALID) or any(r.suspect for r in check.results):
         return check
     limit = check.result.limit_text
     if shown and accepted_by:

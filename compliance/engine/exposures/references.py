@@ -2,7 +2,7 @@
 
 from compliance.engine.definition import Definition
 from compliance.engine.exposures.derived import Quotient
-from compliance.engine.exposures.timeline import Place, places
+from compliance.engine.exposures.places import Place, places
 from compliance.engine.scope import lies_under
 from compliance.engine.terms import as_word
 from labsys.errors import InputError, located, suggest

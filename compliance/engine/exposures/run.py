@@ -1,12 +1,13 @@
 """One recorded exposure, judged part by part."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from compliance.engine.declaration import Answer
 from compliance.engine.evaluation import Detail, Result
 from compliance.engine.limits import sentence
 from compliance.engine.verdict import Verdict
+from labsys.dates import Day
 from labsys.faults import codes_of, remedies_of
 from labsys.figures import Figure
 from labsys.units import Quantity
@@ -33,13 +34,11 @@ def length(time_s: float, *, apart_from: float | None = None) -> str:
     return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 min"
 
 
-def latest(given: datetime) -> datetime:
-    """A bare date could mean any time of that day."""
-    return given + timedelta(days=1) if given.time() == datetime.min.time() else given
-
-
 def clock(time: datetime) -> str:
-    return f"{time:%Y-%m-%d %H:%M}"
+    """To the minute, unless only the day is known."""
+    if not isinstance(time, Day):
+        return f"{time:%Y-%m-%d %H:%M}"
+    return f"{time:%Y-%m-%d %H:%M} or up to a day later" if time.hour or time.minute else f"{time:%Y-%m-%d}"
 
 
 @dataclass
@@ -94,6 +93,7 @@ class Run:
     A performance check belongs to the run if it was made within `check_window`, at `check_band` °C.
     `least_s` is how long the record says that it lasted.
     `excursion` says how the chamber is off its profile at the log's last reading.
+    `misplaced` holds those faults of its profile that come from other records, such as a broken order.
     """
 
     exposure: Exposure
@@ -107,6 +107,7 @@ class Run:
     check_band: tuple[float, float] | None = None
     least_s: float = 0.0
     excursion: str | None = None
+    misplaced: list[str] = field(default_factory=list)
 
     def part(self, name: str) -> Outcome:
         return self.parts.setdefault(name, Outcome())
@@ -126,3 +127,12 @@ class Run:
 
     def spoilt(self, *names: str) -> bool:
         return any(self.parts[name].faults for name in names if name in self.parts)
+
+    def spoilt_in_itself(self, *names: str) -> bool:
+        """Whatever else is on record. Only this sets a failure aside, so that no later record can."""
+        faults = (fault for name in names if name in self.parts for fault in self.parts[name].faults)
+        return any(fault not in self.misplaced for fault in faults)
+
+    def misplace(self, fault: str) -> None:
+        self.misplaced.append(fault)
+        self.part(PROFILE).faults.append(fault)

@@ -11,8 +11,9 @@ from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.evaluation import Check, Evaluation
 from compliance.engine.exposures.endurance import Endurance
 from compliance.engine.exposures.performance import TITLE
+from compliance.engine.exposures.places import locate
 from compliance.engine.exposures.run import FINDINGS, PROFILE, SETUP, TIMING, Run, clock, length
-from compliance.engine.exposures.timeline import Timeline, locate
+from compliance.engine.exposures.timeline import Timeline
 from compliance.engine.scope import Bench, Scope, lies_under
 from compliance.engine.verdict import Verdict, worst
 from labsys.figures import Band, Figure, Series
@@ -155,8 +156,8 @@ def order_warnings(
             warnings.append(f"These must be over first: {_named(steps, step.waits_for)}.")
         if at and step.not_before and seconds_between(at, step.not_before) > 0:
             warnings.append(f"The sample must recover until {clock(step.not_before)}.")
-        elif early := timeline.too_early(step.clause, at):
-            warnings.append(f"It would be before {early[0].partition(' before ')[2]}.")
+        elif at and (not_over := timeline.not_over(step.clause, at)):
+            warnings.append(f"It would be before {not_over}.")
     spoilt = [
         later.clause
         for later in steps

@@ -1,105 +1,91 @@
-"""One standard's exposures in time: which test each belongs to, and what was done out of order."""
+"""One standard's order of tests, and the evidence that does not fit it or the sample's history."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from copy import copy
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from compliance.engine.declaration import Answers
+from compliance.engine.admission.clock import OUTSIDE, in_doubt
+from compliance.engine.admission.dating import FILE_DATE, WRONG_CLOCK, Dating
+from compliance.engine.admission.history import SampleHistory
+from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.exposures.base import ExposureTest
 from compliance.engine.exposures.chamber import ChamberTest
 from compliance.engine.exposures.derived import FromRecord
+from compliance.engine.exposures.places import Place, places
 from compliance.engine.exposures.records import Deviation, Waiver
-from compliance.engine.exposures.run import PROFILE, SETUP, SLACK_S, TIMING, Run, clock, latest
+from compliance.engine.exposures.run import PROFILE, Run
+from compliance.engine.exposures.ties import untied
+from compliance.engine.limits import Bounds
 from compliance.engine.scope import lies_under
-from labsys.errors import InputError, suggest
+from labsys.faults import Fault
+from labsys.units import Quantity
 from measurements.evidence import Measurement
-from measurements.evidence.exposure import UNITS, seconds_between
+from measurements.evidence.exposure import UNITS
 
 if TYPE_CHECKING:
     from compliance.engine.campaign import Campaign
     from compliance.engine.definition import Clause, Definition
+    from compliance.engine.rule import Rule
 
+# A moment that evidence must not precede, and the words for what happened then.
+Milestone = tuple[datetime, str]
 
-@dataclass(frozen=True, eq=False)
-class Place:
-    definition: "Definition"
-    clause: "Clause"
-    test: ExposureTest
-
-    @property
-    def number(self) -> str:
-        return self.test.clause or self.clause.number
-
-    @property
-    def name(self) -> str:
-        return f"{self.number} ({self.test.title or self.clause.title})"
-
-
-def places(definitions: Iterable["Definition"]) -> list[Place]:
-    return [
-        Place(definition, clause, rule)
-        for definition in definitions
-        for clause in definition.clause
-        for rule in clause.check
-        if isinstance(rule, ExposureTest)
-    ]
-
-
-def locate(definitions: Iterable["Definition"], standard: str | None, number: str, has_log: bool) -> Place:
-    """The one test that a record names."""
-    known = [place for place in places(definitions) if standard in (None, place.definition.id)]
-    found = [place for place in known if lies_under(number, place.clause.number)]
-    found = [place for place in found if number in (place.number, place.clause.number)] or found
-    found = [place for place in found if lies_under(number, place.number)] or found
-    if has_log and not found:
-        # Of the lettered tests of one clause, a log alone can show only one whose profile is known.
-        lettered = (place for place in known if place.number.startswith(f"{number}("))
-        found = [place for place in lettered if isinstance(place.test, ChamberTest) and place.test.profile]
-    if len({place.definition.id for place in found}) > 1:
-        raise InputError(f"several standards have a test in {number}", place="standard", remedy="Name one")
-    found = [place for place in found if bool(place.test.takes_log()) == has_log] or found
-    if len(found) == 1:
-        return found[0]
-    under = found or [place for place in known if lies_under(place.number, number)]
-    remedy = f"Choose from {', '.join(place.name for place in under)}" if under else ""
-    raise InputError(
-        f"clause {number} is not one environmental test",
-        place="clause",
-        remedy=remedy or suggest(number, [place.number for place in known]) or "Check the standard",
-    )
+_ORDER = "order"
+_IN_ORDER = "Repeat it in its place, correct its time, or have a deviation authorised"
+# Readings that record what was done to the sample, whose effect the rest of their clause then measures.
+_TREATMENTS = ("overload_level",)
 
 
 class Timeline:
-    def __init__(self, campaign: "Campaign", definition: "Definition", answers: Answers) -> None:
-        self._campaign, self._definition = campaign, definition
+    """The standards of one campaign share its `history`."""
+
+    def __init__(
+        self,
+        campaign: "Campaign",
+        definition: "Definition",
+        answers: Answers,
+        history: SampleHistory | None = None,
+    ) -> None:
+        self._campaign, self._definition, self._answers = campaign, definition, answers
+        self._history = history or SampleHistory(campaign)
+        self._clock = self._history.clock
+        self._alone = self._unordered = False
         self.places = places([definition])
-        self._runs: dict[int, list[Run]] = {id(place.test): [] for place in self.places}
-        for exposure in campaign.exposures:
-            entry = exposure.entry
-            if test := self._test(entry.standard, entry.clause, bool(entry.log or exposure.log)):
-                self._runs[id(test)].append(test.run(exposure, definition, answers))
+        self._runs = {
+            id(place.test): [m.run for m in self._history.made if m.place.test is place.test]
+            for place in self.places
+        }
         self._read = {place: self._readings(place) for place in self.places}
         self._before: dict[str, list[Place]] = {}
+        self._milestones: dict[tuple[str, frozenset[str]], list[Milestone]] = {}
+        self._treated: dict[str, list[tuple[bool, Measurement]]] = {}
         made = [(place, run) for place in self.places for run in self.runs(place.test)]
         for place in self.places:
             place.test.compare(self.runs(place.test))
         for place, run in made:
             self._order(place, run, made)
 
-    def _test(self, standard: str | None, number: str, has_log: bool) -> ExposureTest | None:
-        try:
-            place = locate(self._campaign.standards, standard, number, has_log)
-        except InputError:
-            return None
-        return place.test if place.definition is self._definition else None
+    def alone(self) -> "Timeline":
+        """The same, but each performance check and its run are judged as if nothing else were on record."""
+        view = copy(self)
+        view._alone = True
+        return view
+
+    def unordered(self) -> "Timeline":
+        """The same, for evidence that may be taken before the environmental tests or after."""
+        view = copy(self)
+        view._unordered = True
+        return view
 
     def runs(self, test: ExposureTest) -> list[Run]:
         return self._runs[id(test)]
 
     def waivers(self, test: ExposureTest) -> list[Waiver]:
         waivers = self._campaign.waivers if test.waivable else ()
-        return [waiver for waiver in waivers if self._test(waiver.standard, waiver.clause, True) is test]
+        named = ((waiver, self._history.place_of(waiver.standard, waiver.clause, True)) for waiver in waivers)
+        return [waiver for waiver, place in named if place and place.test is test]
 
     def before(self, number: str) -> list[Place]:
         """The tests that must be over before this clause is tested."""
@@ -121,24 +107,49 @@ class Timeline:
                 return deviation
         return None
 
-    def too_early(
-        self, number: str, at: datetime | None, units: Iterable[str] = UNITS, *, logged: bool = False
-    ) -> list[str]:
-        """What was not yet over at a time. Without a recorded time, nothing is known to be out of order."""
-        if at is None:
-            return []
-        found = []
-        for place in self.before(number):
-            for run in self.runs(place.test):
-                over = run.recovered or run.end or run.start
-                if over and set(units) & set(run.exposure.entry.unit):
-                    early_s = seconds_between(at if logged else latest(at), over)
-                    what = f"{'the recovery after ' if run.recovered else ''}{place.name}"
-                    found += [(early_s, f"{what} was over at {clock(over)}")] if early_s > SLACK_S else []
-            for made in self._read[place]:
-                early_s = seconds_between(latest(at), made)
-                found += [(early_s, f"{place.name} was made at {clock(made)}")] if early_s > SLACK_S else []
-        return [f"out of order: it was made at {clock(at)}, before {max(found)[1]}"] if found else []
+    def milestones(self, number: str, units: Iterable[str] = UNITS) -> list[Milestone]:
+        """When each test that comes before this clause was over, the last first."""
+        key = number, frozenset(units)
+        if key not in self._milestones:
+            found, when = [], self._clock.when
+            for place in self.before(number):
+                for run in self.runs(place.test):
+                    over = run.recovered or run.end or run.start
+                    if over and key[1] & set(run.exposure.entry.unit):
+                        what = f"{'the recovery after ' if run.recovered else ''}{place.name}"
+                        found.append((over, f"{what} was over {when(over)}"))
+                found += [(made, f"{place.name} was made {when(made)}") for made in self._read[place]]
+            self._milestones[key] = sorted(found, key=lambda each: -self._clock.last_s(each[0]))
+        return self._milestones[key]
+
+    def not_over(self, number: str, at: datetime) -> str | None:
+        """The words for the last test that comes before this clause and is not over at a time."""
+        return next(
+            (words for over, words in self.milestones(number) if self._clock.precedes(at, over)), None
+        )
+
+    def _too_early(self, at: datetime, milestones: list[Milestone], remedy: str) -> Fault | None:
+        said = f"it was made {self._clock.when(at)}"
+        misses = [(self._clock.misses(at, over), words) for over, words in milestones]
+        return _out_of_order(misses, said, _ORDER, remedy)
+
+    def _early(self, dating: Dating, milestones: list[Milestone], remedy: str) -> Fault | None:
+        """By its stated time, by its file's date, or else by when it was stored."""
+        if not milestones:
+            return None
+        if dating.time and (fault := self._too_early(dating.time, milestones, remedy)):
+            return fault
+        if dating.future_date and not dating.time:
+            return Fault(FILE_DATE, f"{dating.of_file(dating.future_date)}, in the future", WRONG_CLOCK)
+        known = [(dated, dating.of_file(dated), FILE_DATE, WRONG_CLOCK) for dated in dating.file_dates]
+        if dating.stored and not dating.time:
+            known.append(
+                (dating.stored, f"it was recorded by {self._clock.words(dating.stored)}", _ORDER, remedy)
+            )
+        for at, *words in known:
+            if fault := _out_of_order([(dating.misses(at, over), what) for over, what in milestones], *words):
+                return fault
+        return None
 
     def _readings(self, place: Place) -> list[datetime]:
         """When the test was made, where a reading stands in for its record."""
@@ -152,78 +163,88 @@ class Timeline:
         ]
 
     def _order(self, place: Place, run: Run, made: list[tuple[Place, Run]]) -> None:
-        outcome, deviation = run.part(PROFILE), self.deviation(place.number)
-        broken = self.too_early(
-            place.number, run.start or run.end, run.exposure.entry.unit, logged=bool(run.exposure.log)
-        )
-        if broken and deviation:
-            outcome.notes.append(f"{broken[0]}. A deviation by {deviation.authorised_by} accepts this")
-        else:
-            outcome.faults += broken
-        others = [(p, r) for p, r in made if set(r.exposure.entry.unit) & set(run.exposure.entry.unit)]
+        outcome, deviation, units = run.part(PROFILE), self.deviation(place.number), run.exposure.entry.unit
+        began = run.start or run.end
+        if began and (broken := self._too_early(began, self.milestones(place.number, units), _IN_ORDER)):
+            if deviation:
+                outcome.notes.append(f"{broken}. A deviation by {deviation.authorised_by} accepts this")
+            else:
+                run.misplace(broken)
         # A log that is still to be read will give the times.
         waits_for_log = (
             run.exposure.entry.log and not run.exposure.log and isinstance(place.test, ChamberTest)
         )
-        if not (run.start or run.end or waits_for_log):
-            ordered = any(self._must_follow(place, p) or self._must_follow(p, place) for p, _ in others)
+        if not (began or waits_for_log):
+            others = (p for p, r in made if set(r.exposure.entry.unit) & set(units))
+            ordered = any(self._must_follow(place, p) or self._must_follow(p, place) for p in others)
             (outcome.lacking if ordered else outcome.notes).append(
                 "give its start, which shows its place in the order of tests"
                 if ordered
                 else "its time was not recorded, so its place in the order is not shown"
             )
-        for other, _ in (pair for pair in others if pair[0] is not place and _overlap(run, pair[1])):
-            outcome.notes.append(f"its times overlap those of {other.name}")
 
     def _must_follow(self, later: Place, earlier: Place) -> bool:
         return earlier in self.before(later.number) and not self.deviation(later.number)
 
-    def faults(self, clause: "Clause", measurement: Measurement) -> Iterator[str]:
-        """Why a measurement cannot serve a clause: it came too early, or its exposure does not bear it."""
+    def faults(self, clause: "Clause", measurement: Measurement) -> Iterator[Fault]:
+        """Why a measurement cannot serve a clause: it cannot have been made so, or not at that time."""
+        yield from self._history.faults(measurement, alone=self._alone)
+        if not self._unordered:
+            yield from self.order_faults(clause, measurement)
+
+    def order_faults(self, clause: "Clause", measurement: Measurement) -> Iterator[Fault]:
+        """It came too early, or its exposure does not bear it."""
+        dating = self._history.dating(measurement)
         checked = [p.test for p in self.places if p.clause is clause and p.test.performance]
         if groups := [runs for test in checked for runs in test.groups(self.runs(test)).values() if runs]:
-            yield from _untied(groups, measurement)
+            yield from untied(groups, dating, measurement.entry.temperature, self._clock, alone=self._alone)
         elif not self.deviation(clause.number):
-            # Without a time, it was made no later than it was first recorded.
-            entry = measurement.entry
-            recorded = max(entry.used_at, key=lambda at: at.replace(tzinfo=None), default=None)
-            early = self.too_early(clause.number, entry.time or recorded)
-            yield from (
-                early if entry.time else (words.replace("made at", "recorded by", 1) for words in early)
+            yield from filter(None, [self._early(dating, self.milestones(clause.number), _IN_ORDER)])
+        if treated := self._treatment(clause, measurement):
+            yield from filter(
+                None, [self._early(dating, [treated], "Measure again after it, or correct the times")]
             )
 
+    def _treatment(self, clause: "Clause", measurement: Measurement) -> Milestone | None:
+        """The first treatment on the measurement's frequency that met the method, else the first of all."""
+        if clause.number not in self._treated:
+            self._treated[clause.number] = [
+                (self._falls_short(rule, m), m)
+                for rule in clause.check
+                if rule.of_method and rule.quantity in _TREATMENTS
+                for m in self._campaign.measurements
+                if rule.quantity in m.values and m.entry.standard in (None, self._definition.id)
+            ]
+        if not self._treated[clause.number] or measurement.entry.quantity in _TREATMENTS:
+            return None
+        found = [
+            each for each in self._treated[clause.number] if self._hertz(each[1]) == self._hertz(measurement)
+        ]
+        given = [m for short, m in found if not short] or [m for _, m in found]
+        timed = [(m.entry.time, m) for m in given if m.entry.time]
+        if not given or len(timed) < len(given):
+            return None
+        at, first = min(timed, key=lambda each: self._clock.first_s(each[0]))
+        return at, f"the overload of {first.id} was applied {self._clock.when(at)}"
 
-def _overlap(one: Run, other: Run) -> bool:
-    if not (one.start and one.end and other.start and other.end):
+    def _falls_short(self, rule: "Rule", treatment: Measurement) -> bool:
+        amount = treatment.values[rule.quantity].amount
+        with suppress(Undeclared):
+            if isinstance(amount, Quantity) and Bounds.of(rule.limit, self._answers).side_of(amount):
+                return True
+            return any(requirement.missed_by(treatment, self._answers) for requirement in rule.method)
         return False
-    return min(seconds_between(one.start, other.end), seconds_between(other.start, one.end)) > SLACK_S
+
+    def _hertz(self, measurement: Measurement) -> int | None:
+        """Its frequency. Without one, that of the standard's default channel."""
+        defaults = (n for c in self._definition.channel if c.default for n in c.nominals(self._answers))
+        frequency = measurement.entry.frequency or next(defaults, None)
+        return round(frequency.to("Hz")) if frequency else None
 
 
-def _untied(groups: list[list[Run]], measurement: Measurement) -> Iterator[str]:
-    """Each group holds the attempts at one run that the test needs."""
-    at, temperature = measurement.entry.time, measurement.entry.temperature
-    runs = [run for group in groups for run in group]
-    # Once one attempt is sound, the check of an unfinished one cannot stand in for its own.
-    counting = [run for group in groups for run in [one for one in group if one.sound] or group]
-    if at is None and len(counting) < len(runs):
-        yield "the test was made more than once; give the measurement's time, which tells its run"
-        return
-    fitting = [run for run in runs if at is None or _within(at, *run.check_window)]
-    if at and not fitting:
-        begin, end = runs[-1].check_window
-        due = " ".join(f"{word} {clock(edge)}" for word, edge in (("from", begin), ("until", end)) if edge)
-        yield f"it was measured at {clock(at)}, and the exposure's performance check is {due}"
-        return
-    # A check that follows several runs is that of the last one before it.
-    if at and all(run.check_window[0] and not run.check_window[1] for run in fitting):
-        fitting = [min(fitting, key=lambda run: seconds_between(run.check_window[0] or at, at))]
-    valid = [run for run in fitting if run in counting and not run.spoilt(PROFILE, SETUP, TIMING)]
-    if not valid:
-        yield "the exposure that it belongs to is not a valid one"
-    elif temperature and (band := valid[-1].check_band) and not band[0] <= temperature.to("°C") <= band[1]:
-        yield f"the temperature was {temperature}; this check is made at {band[0]:g} °C to {band[1]:g} °C"
-
-
-def _within(at: datetime, begin: datetime | None, end: datetime | None) -> bool:
-    early = begin and seconds_between(latest(at), begin) > SLACK_S
-    return not early and not (end and seconds_between(latest(end), at) > SLACK_S)
+def _out_of_order(misses: list[tuple[str | None, str]], said: str, code: str, remedy: str) -> Fault | None:
+    """`misses` has, for each milestone, how a time misses it and its words."""
+    if words := next((words for how, words in misses if how == OUTSIDE), None):
+        return Fault(code, f"out of order: {said}, before {words}", remedy)
+    doubts = (in_doubt(how, f"it is in order: {said}, and {words}") for how, words in misses if how)
+    return next(doubts, None)

@@ -1,16 +1,43 @@
 """Whether the sample was switched on, and checked, when the profile says."""
 
+from itertools import product
+
 from compliance.engine.evaluation import Detail
 from compliance.engine.exposures.dwells import Dwell, Survey, band_words
 from compliance.engine.exposures.run import Outcome, length, seconds
+from labsys.dates import Day, earliest, latest
+from labsys.faults import Fault
 from labsys.units import Quantity
 from measurements.evidence.exposure import ExposureEntry
 
 # A ramp's corner is fitted, and a check's times are written to the minute.
 _CORNER_S = 120
+_TIMES = ("switch_on", "switch_off", "check_start", "check_end")
 
 
 def judge_timing(survey: Survey, entry: ExposureEntry, outcome: Outcome, rest: Quantity | None) -> None:
+    """A bare date must fit at both ends of its day."""
+    given = {key: time for key in _TIMES if (time := getattr(entry, key))}
+    days = {key: (earliest(time), latest(time)) for key, time in given.items() if isinstance(time, Day)}
+    if given and isinstance(survey.log.start, Day):
+        cause = "the log has no clock of its own, and its start is a date without a time"
+        outcome.faults.append(Fault("bare-date", cause, "Give the time of its first reading as the start"))
+        return
+    tries = []
+    for times in product(*days.values()):
+        tries.append(Outcome())
+        _judge(survey, entry.model_copy(update=dict(zip(days, times, strict=True))), tries[-1], rest)
+    if days and any(tried.faults for tried in tries):
+        named = ", ".join(f"'{ExposureEntry.model_fields[key].title}'" for key in days)
+        cause = f"a date without a time must fit for the whole day, and that of {named} does not"
+        outcome.faults.append(Fault("bare-date", cause, "Give the time of day with each date"))
+    else:
+        tried = max(tries, key=lambda tried: len(tried.lacking))
+        outcome.take(tried)
+        outcome.summary = "" if days else tried.summary
+
+
+def _judge(survey: Survey, entry: ExposureEntry, outcome: Outcome, rest: Quantity | None) -> None:
     log, stages = survey.log, survey.profile.stages
     needs_check = any(stage.check for stage in stages)
     if needs_check and not (entry.check_start and entry.check_end):
@@ -25,7 +52,7 @@ def judge_timing(survey: Survey, entry: ExposureEntry, outcome: Outcome, rest: Q
     wanted = [d for d in survey.dwells if (d.stage.check if needs_check else d.stage is stages[-1])]
     if not wanted:
         into = outcome.faults if survey.outcome.faults else outcome.lacking
-        into.append("the log does not show the stage in which the sample is checked")
+        into.append(Fault("check-time", "the log does not show the stage in which the sample is checked"))
         return
     dwell = wanted[-1]
     window = _Window(survey, outcome)
@@ -63,7 +90,7 @@ class _Window:
         ends = [f"from {words(from_s + 59)}"] if from_s is not None else []
         ends += [f"{'until' if ends else 'by'} {words(to_s)}"] if to_s is not None else []
         met = (from_s is None or at_s >= from_s) and (to_s is None or at_s <= to_s)
-        fault = f"{what} at {words(at_s)}; that is allowed {' '.join(ends)}, {why}"
+        fault = Fault("check-time", f"{what} at {words(at_s)}; that is allowed {' '.join(ends)}, {why}")
         self.outcome.require(Detail(what, words(at_s), " ".join(ends), met), fault)
 
 

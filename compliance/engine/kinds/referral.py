@@ -1,10 +1,12 @@
 """A requirement whose verdict comes from elsewhere."""
 
 from compliance.engine.evaluation import ClauseResult, Result
+from compliance.engine.limits import refused
 from compliance.engine.points import Point
 from compliance.engine.rule import OnPaper
 from compliance.engine.scope import Scope, lies_under
 from compliance.engine.verdict import Verdict, weight, worst
+from labsys.faults import Fault
 from labsys.validation import Words
 
 
@@ -37,20 +39,22 @@ class Referral(OnPaper):
             return [Result(Verdict.INCOMPLETE, f"Add the standard {self.standard} to the campaign.")]
         verdict = worst(clause.verdict for clause in clauses)
         if verdict is not Verdict.FAIL and (early := _out_of_order(scope, clauses)):
-            return [Result(Verdict.INVALID, f"{self._name}, clause {early}.")]
+            number, fault = early
+            cause = f"{self._name}, clause {number}: {fault}"
+            return [refused(Result(verdict), Fault(fault.code, cause, fault.remedy))]
         if weight(verdict) >= weight(Verdict.PASS):
             return [Result(verdict)]
         numbers = ", ".join(clause.number for clause in clauses if clause.verdict is verdict)
         return [Result(verdict, f"See {self._name}, clause {numbers}.")]
 
 
-def _out_of_order(scope: Scope, clauses: list[ClauseResult]) -> str:
+def _out_of_order(scope: Scope, clauses: list[ClauseResult]) -> tuple[str, Fault] | None:
     """The first check that passed only on evidence that this standard's order of tests does not allow."""
     timeline, measurements = scope.timeline, scope.bench.campaign.measurements
-    faults = {m.id: next(timeline.faults(scope.clause, m), "") for m in measurements} if timeline else {}
+    faults = {m.id: f for m in measurements if timeline for f in timeline.order_faults(scope.clause, m)}
     for check in (check for clause in clauses for check in clause.checks):
         passes = (result for result in check.results if result.verdict is Verdict.PASS)
-        found = [max((faults.get(id, "") for id in result.evidence), default="") for result in passes]
+        found = [[faults[id] for id in result.evidence if id in faults] for result in passes]
         if found and all(found):
-            return f"{check.clause} is {found[0]}"
-    return ""
+            return check.clause, found[0][0]
+    return None
