@@ -6,8 +6,9 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Annotated
 
+from compliance.engine.admission.clock import Clock
 from compliance.engine.evaluation import Check
-from compliance.engine.exposures.run import SLACK_S, clock, latest, seconds
+from compliance.engine.exposures.run import SLACK_S, seconds
 from compliance.engine.kinds.frequency import Drift
 from compliance.engine.kinds.reading import Reading
 from compliance.engine.limits import Observed, refused
@@ -18,7 +19,6 @@ from labsys.faults import Fault
 from labsys.units import Quantity
 from labsys.validation import like
 from measurements.evidence import Measurement
-from measurements.evidence.exposure import seconds_between
 
 _CARRIER = "carrier_frequency"
 # A reading's temperature in °C, and its time if it has one.
@@ -51,11 +51,12 @@ class FallingDrift(Drift):
         references = [step for step in steps if abs(step[0] - self.reference.to("°C")) <= tolerance]
         # Each step that a series in the right order reaches, with the earliest time at which it can.
         reached: list[_Step] = []
+        clock = _clock(scope)
         for degrees, time in sorted(steps, key=lambda step: -step[0]):
             above = [step for step in reached if 0 <= step[0] - degrees <= largest]
             for _, before in references if degrees >= hot - tolerance else above:
-                if not (before and time) or seconds_between(latest(time), before) <= SLACK_S:
-                    step = (degrees, time or before)
+                if not (before and time and clock.precedes(time, before)):
+                    step = (degrees, max(filter(None, (time, before)), key=clock.first_s, default=None))
                     reached += [] if step in reached else [step]
         lowest = min((degrees for degrees, _ in reached), default=None)
         if not references or (lowest is not None and lowest <= cold + tolerance):
@@ -96,15 +97,21 @@ class AfterSoak(Reading):
         if not entry.time:
             return
         band = scope.definition.conditions.temperatures(point.condition, scope.answers)
+        clock = _clock(scope)
+        # Where only a date is known, the other reading must lie in the run whatever the time of day.
+        begin_s, end_s = clock.last_s(entry.time) - needed_s + SLACK_S, clock.first_s(entry.time)
         for other in scope.bench.campaign.measurements:
             time, temperature = other.entry.time, other.entry.temperature
             if not (time and temperature and band.side_of(temperature)):
                 continue
-            # Whatever the time of day, where only a date is known.
-            if seconds_between(latest(time), entry.time) >= 0 and (
-                seconds_between(time, latest(entry.time)) < needed_s - SLACK_S
-            ):
+            doubt_s = clock.zone_doubt_s(time, entry.time)
+            if begin_s + doubt_s < clock.first_s(time) and clock.last_s(time) <= end_s - doubt_s:
                 yield (
-                    f"the sample was at {temperature} at {clock(time)} ({other.name}), "
+                    f"the sample was at {temperature} {clock.when(time)} ({other.name}), "
                     f"which leaves no time for {self.soak} of settling and the run"
                 )
+
+
+def _clock(scope: Scope) -> Clock:
+    campaign = scope.bench.campaign
+    return Clock(campaign.time_zone, (m.entry.time for m in campaign.measurements if m.entry.time))
