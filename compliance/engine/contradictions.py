@@ -123,7 +123,7 @@ class _Declared:
                     yield _found((key,), cause, "Check the number and its unit in the declaration")
 
     def missing_bands(self) -> Iterator[Contradiction]:
-        for gap in self.answers.gaps:
+        for gap in {(gap.choices_key, gap.choice): gap for gap in self.answers.gaps}.values():
             cause = (
                 f"{gap.value}, among the {in_a_sentence(self.questions[gap.values_key].label)}, lies in "
                 f"the {gap.choice} band, which is missing from {self._named(gap.choices_key)}"

@@ -80,3 +80,10 @@ def test_values_can_lie_only_in_a_question_that_has_spans():
     source = builtin_standards()[DSC].source.replace('["bands", "hf_ranges"]', '"purpose"')
     with pytest.raises(InputError, match="'purpose' has no spans"):
         parse_definition(source)
+
+
+@pytest.mark.parametrize(("measured", "listed"), [("45 %", []), ("55 %", []), ("30 %", ["invalid"])])
+def test_the_measured_duty_cycle_is_the_declared_one(measured, listed):
+    declare = {"reduced_duty_cycle": True, "declared_duty_cycle": "50 %"}
+    found = evaluate(campaign(HOMER, reading("transmit_duty_cycle", measured), declare=declare)).checks
+    assert [c.verdict for c in found if c.quantity == "other_duty_cycle"] == listed

@@ -164,6 +164,7 @@ def test_a_homer_pauses_only_for_a_burst(entries, verdict):
         ({"on_time": 1.2}, "2.5 Hz", "pass"),
         ({"on_time": 1.2}, "4 Hz", "fail"),
         ({"on_time": 1}, "4 Hz", "pass"),
+        ({"on_time": 1.6}, "1 Hz", "fail"),
         ({"interruption": 0, "capture_duration": 5}, "3 Hz", "fail"),
         ({"interruption": 0, "capture_duration": 0.8}, "3 Hz", "incomplete"),
     ],

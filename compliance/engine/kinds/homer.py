@@ -69,7 +69,7 @@ class Pauses(Reading):
 class BriefSignal(Rule):
     """The signal lasts `sweeps` sweeps or `least` at most, whichever is longer. It is listed once measured.
 
-    The sweep rate is the fastest that was measured. Until there is one, it may be as low as `slowest`.
+    The sweep rate is the fastest that was measured, and never less than `slowest`.
     """
 
     how = "The time for which the homer radiates, against a number of its sweeps."
@@ -92,7 +92,7 @@ class BriefSignal(Rule):
         return self.against_limit(scope, measurement, "on_time") if measurement.mode == self.mode else None
 
     def bounds(self, scope: Scope, point: Point) -> Bounds:
-        rate_hz = max(self._rates_hz(scope), default=self.slowest.to("Hz"))
+        rate_hz = max([*self._rates_hz(scope), self.slowest.to("Hz")])
         return Bounds(high=Quantity(max(round(self.sweeps / rate_hz, 3), self.least.to("s")), "s"))
 
     def observe(self, scope: Scope, point: Point) -> list[Observed]:

@@ -50,9 +50,7 @@ class Site(Reading):
         for one in self.observe(scope, point):
             result = judge(one, bounds)
             if result.verdict is Verdict.FAIL:
-                remedy = (
-                    "Repeat the radiated tests on a site that meets the method, and withdraw this reading"
-                )
+                remedy = "Repeat the radiated tests on a site that meets the method, or correct the entry"
                 result = refused(result, Fault("site", result.reason, remedy))
             elif advised.side_of(one.number):
                 result = replace(
