@@ -140,6 +140,7 @@ class Signal:
     centre_frequency_hz: float | None = None
     warnings: list[str] = field(default_factory=list)
     recorded_at: datetime | None = None
+    gap: str = ""  # how the file itself shows that samples are missing
 
 
 Recording = Table | Signal
