@@ -34,7 +34,7 @@ def _not_its_battery(scope: Scope, rule: "Rule", entry: Entry) -> Iterator[Fault
         cause = f"the supply was {entry.supply}, and this test runs on the sample's own battery"
         yield Fault("supply", cause, _ON_THE_BATTERY)
     elif entry.voltage and not rule.sets:
-        most_v = _most_from_the_battery(scope)
+        most_v = most_from_the_battery(scope)
         if most_v and entry.voltage.to("V") > most_v:
             cause = f"the supply was {entry.voltage}, which is more than the sample's own battery gives"
             yield Fault("supply", cause, _ON_THE_BATTERY)
@@ -46,7 +46,7 @@ def voltage_of(scope: Scope, supply: str) -> Quantity | None:
     return scope.battery_voltage(supply) or scope.answers.if_known(declared)
 
 
-def _most_from_the_battery(scope: Scope) -> Fraction | None:
+def most_from_the_battery(scope: Scope) -> Fraction | None:
     normal, high = voltage_of(scope, "normal"), voltage_of(scope, "high")
     tolerance = 1 + scope.definition.conditions.voltage_tolerance.to("")
     known = [normal and normal.to("V") * _FRESH_AND_WARM, high and high.to("V") * tolerance]
