@@ -49,11 +49,15 @@ class Probe:
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Times are seconds from `start`, which is None for a log of elapsed time."""
+    """Times are seconds from `start`, which is None for a log of elapsed time.
+
+    A log that was cut keeps its probes as they were in `uncut`.
+    """
 
     probes: tuple[Probe, ...]
     start: datetime | None = None
     clock_changes: tuple[ClockChange, ...] = ()
+    uncut: tuple[Probe, ...] = ()
 
     def of(self, measures: str) -> list[Probe]:
         return [probe for probe in self.probes if probe.measures == measures]
@@ -92,7 +96,7 @@ class Log:
             probe.between(-np.inf if from_s is None else from_s, np.inf if to_s is None else to_s)
             for probe in log.probes
         )
-        return replace(log, probes=tuple(part for part in parts if len(part.mean)))
+        return replace(log, probes=tuple(part for part in parts if len(part.mean)), uncut=log.probes)
 
     def as_json(self) -> dict[str, Any]:
         return {
