@@ -107,12 +107,13 @@ class Consistent(OnPaper):
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
         bounds = self.bounds(scope, point)
+        allowed = f", which allows {bounds}" if bounds.unit else ""
         return [
             Result(
                 Verdict.INVALID,
                 f"{QUANTITIES[name].label} was measured, at {show(value.amount, digits=7)}, "
-                f"which contradicts the declaration ({self.when}). "
-                "Correct the declaration, since it rules out tests that this sample needs.",
+                f"which contradicts the declaration ({self.when}{allowed}). "
+                "Correct the declaration, since the tests that this sample needs depend on it.",
                 evidence=(measurement.id,),
                 codes=("contradiction",),
             )
