@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from compliance.engine.admission.history import SampleHistory
 from compliance.engine.campaign import Campaign
 from compliance.engine.contradictions import Contradiction, contradictions, held_to_declaration
 from compliance.engine.declaration import Answers, Question, is_blank
@@ -23,12 +24,13 @@ def evaluate(campaign: Campaign) -> Evaluation:
         raise error.within(f"declaration, {key}")
     judged: dict[Definition, tuple[ClauseResult, ...]] = {}
     scopes: list[Scope] = []
+    history = SampleHistory(campaign)
 
     def judge_standard(definition: Definition) -> tuple[ClauseResult, ...]:
         if definition not in judged:
             # Two standards that refer to each other find nothing, and stay incomplete.
             judged[definition] = ()
-            own = _scopes(bench, definition)
+            own = _scopes(bench, definition, history)
             scopes.extend(own)
             found = contradictions(definition, own[0].answers)
             judged[definition] = tuple(one for scope in own if (one := _clause(scope, found)).checks)
@@ -38,12 +40,13 @@ def evaluate(campaign: Campaign) -> Evaluation:
         campaign, lambda id: next((judge_standard(d) for d in campaign.standards if d.id == id), ())
     )
     clauses = tuple(clause for definition in campaign.standards for clause in judge_standard(definition))
-    return with_unused(clauses, bench, scopes)
+    evaluation = with_unused(clauses, bench, scopes)
+    return replace(evaluation, warnings=(*history.warnings, *evaluation.warnings))
 
 
-def _scopes(bench: Bench, definition: Definition) -> list[Scope]:
+def _scopes(bench: Bench, definition: Definition, history: SampleHistory) -> list[Scope]:
     answers = Answers(definition.question, bench.campaign.declaration)
-    timeline = Timeline(bench.campaign, definition, answers)
+    timeline = Timeline(bench.campaign, definition, answers, history)
     return [Scope(bench, definition, answers, clause, timeline) for clause in definition.clause]
 
 

@@ -64,7 +64,8 @@ class FixturePower(Rule):
 
     def _references(self, scope: Scope, point: Point) -> list[tuple[Observed, Observed]]:
         # The factor belongs to the fixture, so it may be found before the environmental tests or after.
-        there, rule = replace(scope, timeline=None).rule_in(self.power_from, Radiated)
+        unordered = replace(scope, timeline=scope.timeline and scope.timeline.unordered())
+        there, rule = unordered.rule_in(self.power_from, Radiated)
         normal = next(rule.points(there, replace(point, condition="normal")))
         radiated, coupled = rule.observe(there, normal), rule.readings(there, normal, "fixture_power")
         return [(r, c) for r in radiated for c in coupled if r.sound and c.sound and r.amount]
