@@ -12,6 +12,10 @@ from measurements.evidence import Entry
 from measurements.evidence.origin import Origin, origin_of
 
 
+class MissingFileError(InputError):
+    """A name leads to no file that may be read."""
+
+
 class Folder:
     """A `confined` folder came from someone else, and no name may lead out of it."""
 
@@ -27,14 +31,14 @@ class Folder:
             )
         path = self._path / name.strip().replace("\\", "/")
         if self._confined and not path.resolve().is_relative_to(self._path.resolve()):
-            raise InputError(f"'{name}' lies outside the pack")
+            raise MissingFileError(f"'{name}' lies outside the pack")
         try:
             if path.is_file():
                 return path
             beside = [other.name for other in path.parent.iterdir() if other.is_file()]
         except OSError:
             beside = []
-        raise InputError(
+        raise MissingFileError(
             f"there is no file '{name}'",
             remedy=f"A path starts from the campaign file's folder. {suggest(path.name, beside)}".strip(),
         )
