@@ -1,5 +1,6 @@
 """From what the receiver read to what the sample gave, through a set-up's chain."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -158,12 +159,21 @@ def _trace(entry: Entry, raw: Spectrum, rig: Rig, setup: Setup) -> Corrected:
     kind = f" {RESULTS[setup.result]}" if is_field and unit == "dBm" else ""
     return Corrected(
         entry,
-        spectrum=replace(raw, level=corrected, unit=unit),
+        spectrum=replace(raw, level=corrected, unit=unit, traces=tuple(_each_trace(entry, raw, rig, setup))),
         steps=tuple(total.steps),
         outcome=f"The trace in {raw.unit} becomes {unit}{kind}",
         warnings=tuple(total.gaps),
         terms=frozenset(total.terms),
     )
+
+
+def _each_trace(entry: Entry, raw: Spectrum, rig: Rig, setup: Setup) -> Iterator[Spectrum]:
+    """Of a file's several traces, one that cannot be corrected loses its unit, so no check accepts it."""
+    for trace in raw.traces:
+        try:
+            yield _trace(entry, trace, rig, setup).spectrum or trace
+        except UncorrectableError:
+            yield replace(trace, unit=None)
 
 
 def _burst(entry: Entry, analysis: Analysis, rig: Rig, full_scale: Quantity) -> Corrected:

@@ -171,6 +171,11 @@ def content_facts(content: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Centre frequency", _figure(content["centre_frequency"], "Hz")),
         ("Bandwidth", _figure(content["rbw"], "Hz")),
         ("Detector", content["detector"]),
+        # A summary that an earlier release stored lacks these.
+        ("Video bandwidth", _figure(content.get("vbw"), "Hz")),
+        ("Trace mode", content.get("trace_mode")),
+        ("Processing", ", ".join(content.get("processing", ()))),
+        ("Flagged as", ", ".join(content.get("flags", ()))),
         ("Transducer applied", content["transducer"]),
         ("Recorded", content["time"] and _moment(content["time"])),
     ]
