@@ -5,6 +5,7 @@ from typing import Any
 
 from compliance.campaigns.next_step import clause_url
 from compliance.engine import Verdict
+from compliance.engine.scope import lies_under
 from compliance.review.snapshots import Snapshot
 from compliance.review.standing import Standing
 from equipment.instruments.history import key_of
@@ -40,7 +41,7 @@ def issued_clauses(snapshot: Snapshot, standing: Standing | None) -> list[Issued
     for result in _traced(checks, snapshot, standing) if standing else map(IssuedResult, checks):
         standard, number = result.check["standard"], result.check["clause"]
         # A check names the subclause that states its limit, which need not lie under a listed clause.
-        above = [key for key in clauses if key[0] == standard and f"{number}.".startswith(f"{key[1]}.")]
+        above = [key for key in clauses if key[0] == standard and lies_under(number, key[1])]
         alone = IssuedClause(snapshot["standards"][standard], number, "", "")
         key = max(above, key=lambda key: len(key[1]), default=(standard, number))
         clauses.setdefault(key, alone).results.append(result)

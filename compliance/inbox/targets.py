@@ -8,6 +8,7 @@ from typing import Any
 from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.engine import Check, Verdict
+from compliance.engine.scope import lies_under
 from compliance.grid.lines import fixed_keys
 from compliance.inbox.models import Upload
 from labsys.accounts.models import User
@@ -63,7 +64,7 @@ class Target:
         return f"{self.check.clause} {self.check.title}{more}{point}"
 
     def is_within(self, clause: str) -> bool:
-        return any(f"{check.clause}.".startswith(f"{clause}.") for check in self.checks)
+        return any(lies_under(check.clause, clause) for check in self.checks)
 
     def takes(self, typed: Mapping[str, Any]) -> bool:
         pinned = self.check.settings.get("clause")

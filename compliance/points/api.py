@@ -10,6 +10,7 @@ from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.serializers import ValueField, VerdictField
 from compliance.engine import Check, Verdict
+from compliance.engine.scope import lies_under
 from compliance.engine.verdict import worst
 from compliance.grid.lines import fixed_keys
 from labsys.accounts.permissions import require
@@ -60,7 +61,7 @@ def _wanted(check: Check, query: dict[str, Any]) -> bool:
         and check.verdict != Verdict.NOT_APPLICABLE
         and (query["all"] or check.verdict in _OPEN)
         and query.get("standard", check.standard) == check.standard
-        and f"{check.clause}.".startswith(f"{query.get('clause', check.clause)}.")
+        and lies_under(check.clause, query.get("clause", check.clause))
         and ("quantity" not in query or query["quantity"] in check.asks)
         and ("analysis" not in query or query["analysis"] in check.analyses)
         and ("condition" not in query or query["condition"] == check.point.get("condition"))
