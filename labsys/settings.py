@@ -186,7 +186,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
         "labsys.rest.filters.FilterBackend",
-        "rest_framework.filters.SearchFilter",
+        "labsys.rest.filters.SearchFilter",
     ],
     "DEFAULT_PAGINATION_CLASS": "labsys.rest.paging.Paging",
     "DEFAULT_SCHEMA_CLASS": "labsys.rest.schema.Schema",

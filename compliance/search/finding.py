@@ -44,24 +44,26 @@ def find(user: User, text: str) -> list[Hit]:
     documents = Document.objects.visible_to(user).in_full()
     products = Product.objects.visible_to(user).select_related("client")
     instruments = Instrument.objects.visible_to(user)
-    by_sample = matching(text, "serial") | _numbered(text, "S") | _with_hex_id(user, text)
+    # A model alone finds the product, and not each of its samples.
+    by_name = matching(text, "serial", "product__model") & ~matching(text, "product__model")
+    by_sample = matching(text, "serial") | by_name | _numbered(Sample, text, "S") | _with_hex_id(user, text)
     return [
         *_hits("sample", samples.filter(by_sample), lambda row: row.product.client),
         *_hits(
             "campaign",
-            campaigns.filter(matching(text, "title") | _numbered(text, "C")),
+            campaigns.filter(matching(text, "title") | _numbered(Campaign, text, "C")),
             lambda row: " · ".join(filter(None, (row.sample.product.client.name, row.title))),
         ),
         *_hits(
             "document",
-            documents.filter(matching(re.sub(r",? issue \d+$", "", text), "number") | _hashed(text, "pdf")),
+            documents.filter(matching(text, "number") | _hashed(text, "pdf")),
             lambda row: f"{row.campaign.sample} · {row.status}",
         ),
         *_hits("product", products.filter(matching(text, "model", "manufacturer")), lambda row: row.client),
         *_hits("client", Client.objects.visible_to(user).filter(matching(text, "name")), lambda row: ""),
         *_hits(
             "instrument",
-            instruments.filter(matching(text, "code", "name", "model", "serial")),
+            instruments.filter(matching(text, "code", "name", "manufacturer", "model", "serial")),
             lambda row: row.description,
         ),
         *_hits(
@@ -73,11 +75,11 @@ def find(user: User, text: str) -> list[Hit]:
         *_evidence("exposure", Exposure, "E", user, text),
         *_evidence("inspection", Inspection, "I", user, text),
         *_evidence("waiver", Waiver, "W", user, text),
-        *_hits("run", Run.objects.visible_to(user).filter(_numbered(text, "R")), lambda row: ""),
+        *_hits("run", Run.objects.visible_to(user).filter(_numbered(Run, text, "R")), lambda row: ""),
         *_hits(
             "request",
             ClientRequest.objects.visible_to(user).filter(
-                _numbered(text, "RQ") | Q(order_number__iexact=text)
+                _numbered(ClientRequest, text, "RQ") | Q(order_number__iexact=text)
             ),
             lambda row: row.client,
         ),
@@ -86,7 +88,7 @@ def find(user: User, text: str) -> list[Hit]:
 
 def _evidence(kind: str, model: Any, letter: str, user: User, text: str) -> Iterator[Hit]:
     """By what a report prints of a record: its reference, or the name or hash of one of its files."""
-    wanted, files = _numbered(text, letter), model.files.field
+    wanted, files = _numbered(model, text, letter), model.files.field
     if by_file := _hashed(text, "stored") if "." not in text else Q(name__iexact=text):
         wanted |= Q(pk__in=files.model.objects.filter(by_file).values(files.name))
     rows = model.objects.visible_to(user).filter(wanted)
@@ -105,9 +107,15 @@ def _hits(kind: str, rows: QuerySet[Any], detail: Callable[[Any], object]) -> It
         yield Hit(kind, row.pk, str(row), str(detail(row)), row.get_absolute_url())
 
 
-def _numbered(text: str, letter: str) -> Q:
-    number = re.fullmatch(rf"{letter}([0-9]{{1,18}})", text, re.IGNORECASE)
-    return Q(pk=int(number[1])) if number else Q(pk__in=[])
+def _numbered(model: Any, text: str, letter: str) -> Q:
+    """By a reference such as C12, alone or with the name that is printed after it."""
+    reference, *words = text.casefold().split()
+    number = re.fullmatch(rf"{letter}([0-9]{{1,18}})", reference, re.IGNORECASE)
+    if not number:
+        return Q(pk__in=[])
+    wanted = Q(pk=int(number[1]))
+    printed = str(model.objects.filter(wanted).first() or "").casefold() if words else ""
+    return wanted if all(word in printed for word in words) else Q(pk__in=[])
 
 
 def _with_hex_id(user: User, text: str) -> Q:

@@ -1,4 +1,4 @@
-"""Filtering by a related row's id, without telling whether a row that the caller may not see exists."""
+"""Searching, and filtering by a related row's id without telling whether a hidden row exists."""
 
 import re
 from typing import Any
@@ -7,9 +7,11 @@ from django import forms
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django_filters import rest_framework as filters
+from rest_framework import filters as rest_filters
 from rest_framework.request import Request
 
 from labsys.errors import InputError
+from labsys.web.views import bare
 
 
 class _IdFilter(filters.NumberFilter):  # type: ignore[misc]
@@ -39,3 +41,10 @@ class FilterBackend(filters.DjangoFilterBackend):  # type: ignore[misc]
                 if not typed and not isinstance(kind, filters.CharFilter):
                     raise InputError("the value is missing", place=name, remedy="Give one, or leave it out")
         return filterset
+
+
+class SearchFilter(rest_filters.SearchFilter):
+    def get_search_terms(self, request: Request) -> list[str]:
+        terms = super().get_search_terms(request)
+        kept = bare(" ".join(terms)).split()
+        return [term for term in terms if term in kept or " " in term]  # A phrase in quotes stays whole.

@@ -1,5 +1,6 @@
 """What most views need: who acts, searching, paging and redirecting."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -13,6 +14,11 @@ from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 
 _ROWS_A_PAGE = 50
+# What Labsys prints around a number, as in "HB-100 no. 17" and "Certificate CT-2026-0001, issue 2".
+_AROUND_A_NUMBER = re.compile(
+    r"^(?:test report|certificate)(?= (?:no\. )?\w+-\d)|\bno\. |,? issue \d+\b(?: · issued \S+)?",
+    re.IGNORECASE,
+)
 
 
 def acting_user(request: HttpRequest, action: str = "") -> User:
@@ -37,8 +43,14 @@ def matching(text: str, *fields: str) -> Q:
     return Q(*(Q(*((f"{f}__icontains", word) for f in fields), _connector=Q.OR) for word in _words(text)))
 
 
+def bare(text: str) -> str:
+    """A name as it was copied from a page or a document, less the words that no field holds."""
+    text = " ".join(text.replace("\0", " ").split())
+    return _AROUND_A_NUMBER.sub(" ", text).strip() or text
+
+
 def _words(text: str) -> list[str]:
-    return text.replace("\0", " ").split()[:10]
+    return bare(text).split()[:10]
 
 
 def _holding(model: type[Model], word: str, fields: Sequence[str]) -> Q:

@@ -69,3 +69,21 @@ def test_what_a_report_prints_leads_to_its_record(found, engineer, acme_user, sa
     }.items():
         assert (found(engineer, text), found(acme_user, text)) == ([kind], []), text
     assert found(engineer, "f" * 16) == []
+
+
+def test_a_name_is_found_as_it_is_printed(found, engineer, acme_user, rival_user, sample, pages_as, api):
+    campaign, measurement = sample.campaigns.get(), sample.measurements.get()
+    for text, kinds in {
+        "HB-100 no. 0001": ["sample"],
+        "hb-100\N{NO-BREAK SPACE}0001": ["sample"],
+        "No. 0001": ["sample"],
+        "HB-200 no. 0001": [],
+        f"{campaign.reference} HB-100 no. 0001": ["campaign"],
+        f"{campaign.reference} something else": [],
+        str(measurement): ["measurement"],
+        "no.": [],
+    }.items():
+        assert (found(engineer, text), found(rival_user, text)) == (kinds, []), text
+    for route in ("/samples/", "/campaigns/"):
+        assert len(pages_as(acme_user).get(route, {"q": "HB-100 no. 0001"}).context["page"]) == 1
+    assert api.get("/api/v1/samples/", {"search": "HB-100 no. 0001"}).json()["count"] == 1
