@@ -12,6 +12,7 @@ from django.utils import timezone
 from labsys.accounts.models import LabProfile
 from labsys.mail.models import Letter
 from labsys.mail.outbox import is_configured
+from labsys.mail.problems import in_words
 
 _log = logging.getLogger(__name__)
 _AT_A_TIME = 50
@@ -29,7 +30,7 @@ def send_due() -> None:
             _send(letter)
         except (OSError, ValueError) as error:
             _log.warning("Letter %s was not sent: %s", letter.pk, error)
-            _settle(letter, problem=str(error) or type(error).__name__)
+            _settle(letter, problem=in_words(error))
             if not isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError | ValueError):
                 return  # The server is at fault, and each further letter would wait as long.
         else:

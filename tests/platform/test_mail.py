@@ -1,8 +1,12 @@
 """The outbox, against a small mail server of the test's own on loopback."""
 
 import email.policy
+import smtplib
+import socket
 import socketserver
+import ssl
 import threading
+from unittest.mock import Mock
 
 import pytest
 from django.db import transaction
@@ -86,6 +90,26 @@ def test_a_refused_address_holds_up_no_other_and_is_given_up(smtp, reader, revie
         send_due()
     page = pages_as(administrator).get("/lab/mail/").text
     assert "Failed" in page and "No such user" in page and "private words" not in page
+    assert "refused this address. Check it on the user&#x27;s page. It answered “550 No such user”" in page
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (ConnectionRefusedError(111, "Connection refused"), "could not be reached"),
+        (socket.gaierror(-2, "Name or service not known"), "name was not found"),
+        (ssl.SSLCertVerificationError(1, "[SSL: CERTIFICATE_VERIFY_FAILED] (_ssl.c:1000)"), "does not trust"),
+        (smtplib.SMTPAuthenticationError(535, b"Bad\ncredentials"), "It answered “535 Bad credentials”"),
+        (smtplib.SMTPSenderRefused(553, b"Not yours", "labsys@example.org"), "LABSYS_MAIL_FROM"),
+        (UnicodeError("label empty or too long"), "cannot be used in a letter"),
+    ],
+)
+def test_a_problem_is_told_in_words(smtp, reader, monkeypatch, error, words):
+    monkeypatch.setattr("labsys.mail.sending._send", Mock(side_effect=error))
+    notify(recipients=[reader], subject="News", text="")
+    send_due()
+    problem = Letter.objects.get().problem
+    assert words in problem and not set("[({") & set(problem)
 
 
 def test_without_a_server_nothing_is_sent_now_or_later(reader, settings, mailoutbox):
