@@ -12,6 +12,7 @@ from labsys.accounts import invitations, second_factor, services, single_sign_on
 from labsys.accounts.forms import InvitationForm, NewUserForm, UserForm
 from labsys.accounts.models import Client, User
 from labsys.web.forms import input_errors, posted, refusals
+from labsys.web.once import once, show_secret
 from labsys.web.views import acting_user, paginate, search
 
 
@@ -32,6 +33,7 @@ def users(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/users.html", {"page": paginate(request, rows)})
 
 
+@once("an invitation's link", then="accounts:users")
 def invite(request: HttpRequest) -> HttpResponse:
     user, named = acting_user(request, "user.manage"), request.GET.get("client", "")
     client = Client.objects.filter(pk=named[:18]).first() if named.isdecimal() else None
@@ -55,6 +57,7 @@ def invite(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
+@once("an invitation's link", then="accounts:user")
 def invite_again(request: HttpRequest, pk: int) -> HttpResponse:
     user, account = acting_user(request, "user.manage"), _account(pk)
     with refusals(request):
@@ -64,7 +67,7 @@ def invite_again(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _show_link(request: HttpRequest, account: User, link: str) -> HttpResponse:
     context = {"account": account, "link": link, "is_mailed": mail.is_configured() and account.email}
-    return render(request, "accounts/invited.html", context)
+    return show_secret(request, "accounts/invited.html", context)
 
 
 @require_POST
@@ -84,6 +87,7 @@ def unlink(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(account)
 
 
+@once("a generated password", then="accounts:users")
 def add_user(request: HttpRequest) -> HttpResponse:
     user = acting_user(request, "user.manage")
     form = NewUserForm(posted(request))
@@ -116,6 +120,7 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+@once("a generated password", then="accounts:user")
 def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     user = acting_user(request, "user.manage")
     account = _account(pk)
@@ -126,5 +131,4 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _show_password(request: HttpRequest, account: User, password: str) -> HttpResponse:
-    # Not by a message and a redirect, which would put the password in a cookie.
-    return render(request, "accounts/new_password.html", {"account": account, "password": password})
+    return show_secret(request, "accounts/new_password.html", {"account": account, "password": password})

@@ -14,11 +14,13 @@ from labsys.accounts.forms import ProofForm
 from labsys.accounts.models import User
 from labsys.web.forms import input_errors, posted
 from labsys.web.navigation import lab_of
+from labsys.web.once import once, show_secret
 from labsys.web.views import acting_user
 
 _OFFERED = "offered_secret"
 
 
+@once("a set of recovery codes", then="accounts:security")
 def page(request: HttpRequest) -> HttpResponse:
     user, address = acting_user(request), throttle.address_of(request)
     is_on = hasattr(user, "second_factor")
@@ -31,11 +33,11 @@ def page(request: HttpRequest) -> HttpResponse:
             if not is_on:
                 codes = second_factor.enable(user=user, secret=request.session[_OFFERED], code=code)
                 del request.session[_OFFERED]
-                return render(request, "accounts/recovery_codes.html", {"codes": codes})
+                return show_secret(request, "accounts/recovery_codes.html", {"codes": codes})
             second_factor.verify(account=user, code=code, address=address)
             if "renew" in request.POST:
                 codes = second_factor.renew_recovery_codes(user=user)
-                return render(request, "accounts/recovery_codes.html", {"codes": codes})
+                return show_secret(request, "accounts/recovery_codes.html", {"codes": codes})
             if "off" in request.POST:
                 second_factor.remove(user=user, account=user)
                 messages.success(request, "Two-step sign-in is off.")

@@ -12,6 +12,7 @@ from labsys.accounts.models import ApiToken
 from labsys.accounts.permissions import can
 from labsys.accounts.tokens import create_token, revoke_token
 from labsys.web.forms import input_errors, posted
+from labsys.web.once import once, show_secret
 from labsys.web.views import acting_user
 
 
@@ -27,6 +28,7 @@ def password(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/password.html", {"form": form})
 
 
+@once("a token", then="accounts:tokens")
 def tokens(request: HttpRequest) -> HttpResponse:
     user = acting_user(request)
     form, secret = TokenForm(posted(request)), ""
@@ -35,7 +37,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
             _, secret = create_token(user=user, name=form.cleaned_data["name"])
             form = TokenForm()
     context = {"form": form, "secret": secret, "tokens": user.tokens.all()}
-    return render(request, "accounts/tokens.html", context)
+    return (show_secret if secret else render)(request, "accounts/tokens.html", context)
 
 
 @require_POST

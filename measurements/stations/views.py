@@ -12,6 +12,7 @@ from labsys.accounts.permissions import STATION_SCOPES
 from labsys.accounts.tokens import revoke_token
 from labsys.audit.models import AuditEntry
 from labsys.web.forms import input_errors, posted
+from labsys.web.once import once, show_secret
 from labsys.web.versions import GuardedForm
 from labsys.web.views import acting_user, paginate, search
 from measurements.stations import services
@@ -59,6 +60,7 @@ def station_list(request: HttpRequest) -> HttpResponse:
     return render(request, "measurements/stations/list.html", {"page": page})
 
 
+@once("a token", then="measurements:stations")
 def add_station(request: HttpRequest) -> HttpResponse:
     user = acting_user(request, "station.manage")
     form = _StationForm(posted(request))
@@ -91,13 +93,13 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _page(request: HttpRequest, station: Station, form: forms.Form, secret: str = "") -> HttpResponse:
-    # The secret is not passed on by a message and a redirect, which would put it in a cookie.
     work = AuditEntry.objects.visible_to(request.user).filter(user=station.account)[:10]
     context = {"station": station, "form": form, "secret": secret, "work": work}
-    return render(request, "measurements/stations/station.html", context)
+    return (show_secret if secret else render)(request, "measurements/stations/station.html", context)
 
 
 @require_POST
+@once("a token", then="measurements:station")
 def new_token(request: HttpRequest, pk: int) -> HttpResponse:
     station = _station(request, pk)
     secret = services.issue_token(user=acting_user(request), station=station)
