@@ -83,6 +83,21 @@ on("keydown", ".menu[open]", (menu, event) => {
   menu.querySelector("summary").focus();
 });
 
+// On a phone a table of verdicts is too wide, so the style sheet stacks its cells, each under its heading.
+function labelVerdictTables() {
+  for (const table of document.querySelectorAll("table:has(> thead):has(td > .verdict):not(:has(input, .scale))")) {
+    const headings = [...table.tHead.rows[0].cells];
+    table.classList.add("stacks");
+    for (const cell of table.querySelectorAll(":scope > tbody > tr > td:not([colspan])")) {
+      const heading = headings[cell.cellIndex];
+      if (heading && !heading.querySelector(".visually-hidden")) cell.dataset.label = heading.textContent;
+      cell.classList.toggle("blank", !cell.textContent.trim());
+    }
+  }
+}
+labelVerdictTables();
+document.addEventListener("htmx:afterSettle", labelVerdictTables);
+
 // What scrolls must be within the keyboard's reach, and not every browser sees to that.
 function reachScrollingParts() {
   for (const part of document.querySelectorAll(".card, .effect, pre")) {
