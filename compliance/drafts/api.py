@@ -17,7 +17,7 @@ from labsys.rest.serializers import valid_data
 
 
 class DraftSerializer(serializers.ModelSerializer[Draft]):
-    is_outdated = serializers.BooleanField(help_text="The campaign has changed since it was made.")
+    is_outdated = serializers.BooleanField(help_text="Something that it prints has changed since.")
 
     class Meta:
         model = Draft
@@ -31,7 +31,7 @@ class NewDraftSerializer(serializers.Serializer[Any]):
 class DraftViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedViewSet[Draft]):
     """Test reports marked DRAFT."""
 
-    queryset = Draft.objects.select_related("campaign")
+    queryset = Draft.objects.select_related("campaign__sample__product__client")
     serializer_class = DraftSerializer
     write_action = "draft.make"
     filterset_fields = ["campaign"]

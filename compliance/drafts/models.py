@@ -7,12 +7,18 @@ from django.urls import reverse
 
 from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
+from labsys.accounts.models import LabProfile
+from labsys.audit.models import AuditEntry, reference
 from labsys.audit.trail import record
 from labsys.files.models import StoredFile
 from labsys.files.store import store
 from labsys.records import ScopedQuerySet
 from labsys.worker import REPORTS
 from measurements.jobs.models import Job
+
+# What a report prints of the client, the product and the lab. No verdict rests on these, so editing
+# them leaves a campaign's revision alone.
+_PRINTED = {"name", "address", "model", "manufacturer", "description", "time_zone", "accreditation", "logo"}
 
 
 class DraftQuerySet(ScopedQuerySet["Draft"]):
@@ -47,7 +53,15 @@ class Draft(Job):
 
     @property
     def is_outdated(self) -> bool:
-        return self.revision not in (None, self.campaign.revision)
+        return self.revision is not None and (
+            self.revision != self.campaign.revision or self._is_relabelled()
+        )
+
+    def _is_relabelled(self) -> bool:
+        product = self.campaign.sample.product
+        named = map(reference, (product, product.client, LabProfile(pk=1)))
+        edits = AuditEntry.objects.filter(target__in=list(named), at__gt=self.created_at)
+        return any(_PRINTED.intersection(edit.after) for edit in edits)
 
     @property
     def file_name(self) -> str:

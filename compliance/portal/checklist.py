@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
@@ -26,6 +27,7 @@ from labsys.accounts.models import User
 from labsys.errors import InputError, suggest
 
 MISSING = "missing"
+_AWAITED = (MISSING, ItemState.RETURNED, ItemState.ASKED)
 _TONES = {"returned": "error", "asked": "warning", MISSING: "warning", "accepted": "success"}
 _LABELS = {MISSING: "Needed", "asked": "Needed", "draft": "Saved, not sent", "submitted": "With the lab"}
 
@@ -41,6 +43,7 @@ class Line:
     where: str = ""
     optional: bool = False
     settled: bool = False  # The lab has it from elsewhere.
+    lapsed: bool = False  # The campaign was approved without it.
     versions: list[Item] = field(default_factory=list)
 
     @property
@@ -64,7 +67,7 @@ class Line:
 
     @property
     def is_clients_turn(self) -> bool:
-        return self.state in (MISSING, ItemState.DRAFT, ItemState.RETURNED, ItemState.ASKED)
+        return not self.lapsed and self.state in (*_AWAITED, ItemState.DRAFT)
 
     @property
     def is_passed_on(self) -> bool:
@@ -74,11 +77,13 @@ class Line:
 
     @property
     def label(self) -> str:
+        if self.lapsed:
+            return "No longer needed"
         return "Goes to a reviewer" if self.is_passed_on else _LABELS.get(self.state, self.state.capitalize())
 
     @property
     def tone(self) -> str:
-        return "" if self.is_passed_on else _TONES.get(self.state, "")
+        return "" if self.is_passed_on or self.lapsed else _TONES.get(self.state, "")
 
     @property
     def comment(self) -> str:
@@ -103,8 +108,11 @@ def checklist(request: ClientRequest, *, with_drafts: bool = True) -> list[Line]
     for item in request.items.all():
         if with_drafts or item.state != ItemState.DRAFT:
             lines.setdefault(item.key, Line(item.key, item.title, clauses=item.clauses)).versions.append(item)
+    approved_at = _approved_at(request)
     for line in lines.values():
         line.where = _in_words(line.clauses, definitions)
+        if approved_at and line.state in _AWAITED:
+            line.lapsed = not line.item or (line.item.decided_at or line.item.written_at) <= approved_at
     return sorted(lines.values(), key=lambda line: line.optional)
 
 
@@ -151,6 +159,12 @@ def files_for(campaign: Campaign, check: Check) -> list[ItemFile]:
     return [
         file for item in supplied_for(campaign, clause.standard, clause.number) for file in item.files.all()
     ]
+
+
+def _approved_at(request: ClientRequest) -> datetime | None:
+    if not request.campaign or not request.campaign.is_frozen:
+        return None
+    return request.campaign.review_steps.filter(kind="approved").values_list("made_at", flat=True).first()
 
 
 def _is_declared(request: ClientRequest, definitions: Sequence[Definition]) -> bool:

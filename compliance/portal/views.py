@@ -83,7 +83,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
         "declaration": _declaration(row, lines[0], user),
         "drafts": [line for line in lines if line.state == ItemState.DRAFT],
         "needs": [line for line in lines if line.is_clients_turn and line.state != ItemState.DRAFT],
-        "returned": [line for line in lines if line.state == ItemState.RETURNED],
+        "returned": [line for line in lines if line.state == ItemState.RETURNED and line.is_clients_turn],
         "unanswered": [line for line in lines if line.state == ItemState.SUBMITTED],
         "obstacle": obstacle(row),
         "is_open": row.state != RequestState.CLOSED,
