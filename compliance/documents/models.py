@@ -137,6 +137,10 @@ class Document(AppendOnly):
         return reverse("compliance:verify", args=[self.token])
 
     @property
+    def latest_issue(self) -> "Document":
+        return self.successor.latest_issue if hasattr(self, "successor") else self
+
+    @property
     def status(self) -> Status:
         if hasattr(self, "withdrawal"):
             return Status.WITHDRAWN

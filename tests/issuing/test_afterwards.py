@@ -1,9 +1,11 @@
 """What pages say of a campaign once it has a draft, or has been issued."""
 
 from compliance.documents.models import Document
+from compliance.documents.services import withdraw_document
 from compliance.drafts.models import Draft
 from compliance.portal import answering
 from compliance.portal.models import ClientRequest
+from compliance.review.services import reopen_campaign
 from equipment.services import update_client, update_product
 from labsys.accounts.services import update_lab
 
@@ -23,6 +25,17 @@ def test_a_document_is_found_by_what_it_prints(lab, campaign, blank, api, pages_
         assert api.get("/api/v1/documents/", {"search": text}).json()["count"] == 1
     report = Document.objects.get(kind="report")
     assert pages_as(lab.engineer).get("/search/", {"find": str(report)}).url == report.get_absolute_url()
+
+
+def test_the_public_page_says_that_the_replacement_was_withdrawn(lab, campaign, blank, client):
+    first = lab.issue(campaign)[1]
+    for _ in range(2):
+        reopen_campaign(user=lab.reviewer, campaign=campaign, comment="A misprint")
+        latest = lab.issue(campaign, changes="A misprint is mended.")[1]
+    assert "issue 3, which is valid" in client.get(first.public_path).text
+    withdraw_document(user=lab.signatory, document=latest, reason="Secret reason")
+    page = client.get(first.public_path).text
+    assert "The latest issue, 3, was withdrawn" in page and "Secret" not in page
 
 
 def test_a_draft_is_out_of_date_once_a_name_on_it_changes(lab, campaign, acme, rival, administrator):
