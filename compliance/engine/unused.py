@@ -49,7 +49,7 @@ def with_unused(clauses: tuple[ClauseResult, ...], bench: Bench, scopes: Sequenc
         elif (m.entry.clause or m.entry.condition != "normal") and (
             missed := missed_in_passing(scopes, m, served[m.id])
         ):
-            account.warnings.append(f"{m.name} is not judged under {missed} Look into that before a review.")
+            account.warnings.append(f"{m.name} is not judged under {missed} It would fail there.")
     for inspection in (one for one in campaign.inspections if one.id not in served):
         reason = f"Clause {inspection.clause} has no item '{inspection.item}' that applies."
         account.set_aside(inspection.id, "", reason)
@@ -105,6 +105,9 @@ def _why(clauses: Iterable[ClauseResult], measurement: Measurement, passed_over:
         for check in clause.checks
         if entry.standard in (None, check.standard) and _asks_for(check, measurement)
     ]
+    if not asking and any(entry.analysis in check.analyses for c in clauses for check in c.checks):
+        found = "Its analysis gave none of the values that the tests ask for."
+        return passed_over or " ".join([found, *measurement.warnings, "Capture the signal again."])
     if not asking:
         return passed_over or "No test of these standards asks for it."
     named = [c for number, c in asking if pin and (lies_under(pin, number) or lies_under(number, pin))]

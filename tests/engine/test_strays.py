@@ -175,3 +175,4 @@ def test_the_campaign_does_not_pass_beside_it(stray, verdict):
 def test_a_capture_kept_to_one_clause_is_named_if_it_misses_another(depth, is_named):
     made = campaign(HOMER, capture({"carrier_frequency": 121.5e6, "modulation_depth": depth}, clause="8.1"))
     assert any("is not judged under EN 302 961, 8.2" in each for each in evaluate(made).warnings) == is_named
+    assert "review" not in str(evaluate(made).warnings)  # An issued campaign and its report show them too.
