@@ -42,7 +42,6 @@ def _error_rates(bench: Bench) -> None:
         dsc.write_sent_list(run, bench.folder / "simulated-calls.sent.txt"),
         bench.folder / "simulated-output.wav",
     )
-    write_wav(dsc.render(run, "waveform", sample_rate_hz=12_000, noise_db=-12), heard)
     for number, check in enumerate(plan_of(bench.campaign).checks):
         if (
             "symbol_error_rate" not in check.asks
@@ -57,6 +56,8 @@ def _error_rates(bench: Bench) -> None:
         if check.clause == "9.6.3" and "unwanted_offset" not in keys:
             keys |= {"search_from": "9 kHz", "search_to": "2 GHz"}
         if check.clause == "9.2.3" and climate:
+            noise_db = -12 - number % 10 / 10  # Each frequency has a recording of its own.
+            write_wav(dsc.render(run, "waveform", sample_rate_hz=12_000, noise_db=noise_db), heard)
             bench.record(
                 sent, heard, analysis="dsc", **keys | {"uncertainty": {"symbol_error_rate": "0.5 dB"}}
             )

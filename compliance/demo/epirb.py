@@ -102,6 +102,6 @@ DEMOS = (
             "substitute_frequency": "121.650 MHz",
         },
         _test,
-        days_in_the_lab=4,
+        days_in_the_lab=8,
     ),
 )

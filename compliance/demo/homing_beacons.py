@@ -171,7 +171,7 @@ DEMOS = (
                 findings={"indicator_not_green": "the light is green"},
             ),
         ),
-        days_in_the_lab=4,
+        days_in_the_lab=5,
         state=CampaignState.SUBMITTED,
     ),
 )
