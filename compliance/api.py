@@ -16,6 +16,7 @@ from compliance.review.api import ReviewViewSet
 from compliance.runs.api import RunViewSet
 from compliance.search.api import SearchViewSet
 from compliance.sequence.api import SequenceViewSet
+from compliance.upgrades.api import VerdictChangeViewSet
 from compliance.uses.api import UsesViewSet
 from compliance.waivers.api import DeviationViewSet, WaiverFileViewSet, WaiverViewSet
 
@@ -53,4 +54,5 @@ _router.register("drafts", DraftViewSet)
 _router.register("campaigns", ExportViewSet, "export")
 _router.register("packs", PackViewSet)
 _router.register("pack-imports", PackImportViewSet)
+_router.register("verdict-changes", VerdictChangeViewSet)
 urlpatterns = _router.urls

@@ -20,6 +20,7 @@ class ComplianceConfig(AppConfig):
     def ready(self) -> None:
         from compliance.campaigns import freezing, receivers
         from compliance.exposures.receivers import outdate_exposed
+        from compliance.upgrades.beginning import after_migrating
         from equipment.instruments.signals import instrument_changed
         from equipment.signals import sample_changed
         from measurements import signals
@@ -29,4 +30,4 @@ class ComplianceConfig(AppConfig):
         signals.evidence_changed.connect(receivers.outdate_campaigns)
         sample_changed.connect(receivers.outdate_campaigns)
         instrument_changed.connect(outdate_exposed)
-        post_migrate.connect(receivers.outdate_after_upgrade, sender=self)
+        post_migrate.connect(after_migrating, sender=self)

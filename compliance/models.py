@@ -11,6 +11,7 @@ from compliance.packs.models import Pack, PackImport
 from compliance.portal.models import ClientRequest, Item, ItemFile
 from compliance.review.models import ReviewStep
 from compliance.runs.models import Alert, Run, RunReading
+from compliance.upgrades.models import KeptVerdicts, VerdictChange
 from compliance.waivers.models import Deviation, DeviationRevocation, Waiver, WaiverDecision, WaiverFile
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "Inspection",
     "Item",
     "ItemFile",
+    "KeptVerdicts",
     "LogIngestion",
     "Pack",
     "PackImport",
@@ -40,6 +42,7 @@ __all__ = [
     "Signing",
     "Upload",
     "UploadFile",
+    "VerdictChange",
     "Waiver",
     "WaiverDecision",
     "WaiverFile",

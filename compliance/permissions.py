@@ -20,3 +20,4 @@ allow("request.answer", "answer clients' requests", Role.ENGINEER, Role.ADMINIST
 allow("request.close", "withdraw or decline requests", Role.CLIENT, Role.ENGINEER, Role.ADMINISTRATOR)
 allow("pack.make", "make evidence packs", Role.ENGINEER, Role.REVIEWER, Role.SIGNATORY, Role.ADMINISTRATOR)
 allow("pack.import", "import evidence packs", Role.ADMINISTRATOR)
+allow("upgrade.deal_with", "mark changed verdicts as dealt with", Role.SIGNATORY, Role.ADMINISTRATOR)

@@ -3,11 +3,15 @@ from celery import shared_task
 from compliance.campaigns.judging import refresh_summaries
 from compliance.campaigns.models import Campaign
 from compliance.runs.watching import watch_all
+from compliance.upgrades.comparing import compare_campaigns
+from compliance.upgrades.earlier import keep_verdicts
 from labsys.worker import REPORTS, every
 
 
 @shared_task(name="compliance.refresh_summaries")
 def refresh() -> None:
+    compare_campaigns(most=50)
+    keep_verdicts(most=20)
     refresh_summaries(Campaign.objects.all(), most=50)
 
 

@@ -8,6 +8,7 @@ from compliance.inspections import views as inspections
 from compliance.retests.views import retest_page
 from compliance.review.views import review_page
 from compliance.search.views import search_page
+from compliance.upgrades import views as upgrades
 from compliance.uses.views import uses_page
 
 app_name = "compliance"
@@ -36,4 +37,6 @@ urlpatterns = [
     path("campaigns/<int:pk>/review/", review_page, name="review"),
     path("", include("compliance.documents.urls")),
     path("", include("compliance.packs.urls")),
+    path("verdict-changes/", upgrades.change_list, name="verdict-changes"),
+    path("verdict-changes/<int:pk>/deal-with/", upgrades.deal_with, name="deal-with-change"),
 ]

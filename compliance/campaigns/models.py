@@ -10,6 +10,7 @@ from compliance.engine.campaign import DecisionRule
 from compliance.engine.verdict import Verdict
 from equipment.models import Declaration, Sample
 from labsys.records import AppendOnly, ScopedQuerySet
+from labsys.revisions import rules_revision
 
 
 class DefinitionText(AppendOnly):
@@ -67,6 +68,8 @@ class Campaign(models.Model):
     verdict = models.CharField(max_length=20, blank=True, db_index=True)
     counts = models.JSONField(default=dict, blank=True)
     software_version = models.CharField(max_length=40, blank=True)
+    # The rules that it was last judged by. An upgrade finds by this which campaigns to compare.
+    rules_revision = models.PositiveIntegerField(default=rules_revision, editable=False)
 
     objects = CampaignQuerySet.as_manager()
 

@@ -1,9 +1,6 @@
-"""What campaigns do when measurements are written, and when Labsys is upgraded."""
+"""What campaigns do when measurements are written."""
 
 from typing import Any
-
-from django.conf import settings
-from django.db import connection
 
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.standards import available_standards, definitions_of
@@ -21,8 +18,3 @@ def check_entry(*, sample: Sample, entry: Entry, **_: Any) -> None:
 
 def outdate_campaigns(*, sample_id: int, **_: Any) -> None:
     Campaign.objects.filter(sample=sample_id).outdate()
-
-
-def outdate_after_upgrade(**_: Any) -> None:
-    if Campaign._meta.db_table in connection.introspection.table_names():
-        Campaign.objects.exclude(verdict="").exclude(software_version=settings.LABSYS_VERSION).outdate()

@@ -5,11 +5,14 @@ from pathlib import Path
 from cryptography import x509
 
 from compliance.packs.archive import is_pack
+from labsys import revisions
 from labsys.console import Result, command_parser, run_each, table
 from labsys.errors import InputError
 from labsys.home import home_path
 from labsys.signing.keys import trusted_certificates
 from labsys.signing.pdf import verify_pdf
+
+_DIFFERS = "differs: intact and signed, but this release judges these checks differently"
 
 
 def main(arguments: list[str]) -> int:
@@ -30,7 +33,8 @@ def main(arguments: list[str]) -> int:
         result = _verify(Path(name), trusted)
         if options.trust and result["signature"]["intact"] and not result["signature"]["trusted"]:
             result["problems"].append("The key is not one that you trust.")
-        return result | {"verdict": "fail" if result["problems"] else "pass"}
+        verdict = "fail" if result["problems"] else "differs" if result.get("differences") else "pass"
+        return result | {"verdict": verdict}
 
     return run_each(
         options.files,
@@ -58,8 +62,9 @@ def _verify(path: Path, trusted: list[x509.Certificate]) -> Result:
 
 def _describe(result: Result) -> str:
     signature = result["signature"]
+    verdict = _DIFFERS if result["verdict"] == "differs" else result["verdict"]
     rows = [
-        ("Verification" if result["kind"] == "pack" else "Verdict", result["verdict"]),
+        ("Verification" if result["kind"] == "pack" else "Verdict", verdict),
         *(("Problem", problem) for problem in result["problems"]),
     ]
     if signature["intact"]:
@@ -77,20 +82,31 @@ def _describe(result: Result) -> str:
             ("Timestamp", signature["timestamped_at"] and signature["timestamped_at"] + stamp),
             ("Status", status if has_documents else ""),
         ]
-    if result.get("campaign_verdict"):
+    if result.get("campaign_verdict") or result.get("differences"):
         rows += _of_pack(result)
     return table([row for row in rows if row[1]])
 
 
 def _of_pack(result: Result) -> list[tuple[str, str]]:
     campaign = "{reference} of {lab}: {model} no. {serial}".format(**result["campaign"])
+    verdict = result["campaign_verdict"]
     return [
         ("Campaign", f"{campaign}, to {', '.join(result['campaign']['standards'])}"),
         ("Files", f"{result['files']}, each with the hash that was signed"),
-        ("Campaign's verdict", f"{result['campaign_verdict']}, from {result['checks']} checks judged again"),
+        ("Rules of judging", _rules(result["rules_revision"])),
+        ("Verdict in the pack", result["stated_verdict"] if result["differences"] else ""),
+        ("Campaign's verdict", verdict and f"{verdict}, from {result['checks']} checks judged again"),
         *(
             ("Document", "{title}: {verdict}; {status} when packed".format(**each))
             for each in result["documents"]
         ),
+        *(("Difference", difference) for difference in result["differences"]),
         *(("Warning", warning) for warning in result["warnings"]),
     ]
+
+
+def _rules(revision: int) -> str:
+    if revision == revisions.RULES:
+        return f"revision {revision}, as in this release"
+    advice = ". Upgrade Labsys to confirm the pack" if revision > revisions.RULES else ""
+    return f"revision {revision} in the pack, and {revisions.RULES} in this release{advice}"

@@ -12,6 +12,7 @@ from compliance.review.models import ReviewStep
 from labsys.errors import InputError
 from labsys.files.models import StoredFile
 from labsys.records import AppendOnly, ScopedQuerySet
+from labsys.revisions import rules_revision
 from labsys.worker import REPORTS
 from measurements.jobs.models import Job
 
@@ -99,6 +100,7 @@ class Document(AppendOnly):
     issue = models.PositiveIntegerField()
     replaces = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="successor")
     verdict = models.CharField(max_length=20)
+    rules_revision = models.PositiveIntegerField(default=rules_revision, editable=False)
     pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     # Whoever has it may see the document's public page.
     token = models.CharField(max_length=40, unique=True, default=new_token)

@@ -55,6 +55,7 @@ def document_page(request: HttpRequest, pk: int) -> HttpResponse:
         "facts": snapshot["facts"],
         "clauses": issued_clauses(snapshot, standing),
         "doubts": standing.doubts_about(approval) if standing and document.status == Status.VALID else [],
+        "is_being_read_again": standing and standing.is_being_read_again,
         "others": document.campaign.documents.in_full().exclude(pk=pk),
         "form": form,
     }

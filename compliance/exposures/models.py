@@ -1,18 +1,18 @@
 from typing import Any, Self
 
-from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
 from compliance.exposures import logs
 from equipment.models import Sample
-from labsys.audit.trail import record
+from labsys.audit.trail import record, snapshot
 from labsys.errors import InputError
 from labsys.files.models import NamedFile, StoredFile
 from labsys.records import AppendOnly, ScopedQuerySet
 from labsys.worker import INGESTION
 from measurements.evidence.exposure import parse_exposure
-from measurements.jobs.models import Job, State
+from measurements.ingestion.rereading import IngestionBase, read_by
+from measurements.jobs.models import State
 from measurements.records.superseding import Fact, SupersessionBase
 from measurements.signals import evidence_changed
 
@@ -100,7 +100,7 @@ class ExposureSupersession(SupersessionBase):
     replacement = models.OneToOneField(Exposure, models.PROTECT, null=True, related_name="corrects")
 
 
-class LogIngestion(Job):
+class LogIngestion(IngestionBase):
     """The reading of an exposure's logs, and their condensed form. Verdicts need no raw file."""
 
     queue = INGESTION
@@ -124,7 +124,7 @@ class LogIngestion(Job):
 
     def perform(self) -> dict[str, Any]:
         found = logs.condense(parse_exposure(self.exposure.typed), self._files(), self.exposure.log_kind)
-        return found | {"software_version": settings.LABSYS_VERSION}
+        return found | read_by()
 
     def refused(self, error: InputError) -> dict[str, Any]:
         keys = [*getattr(error, "hints", ()), *([error.place] if error.place == "probes" else [])]
@@ -139,7 +139,7 @@ class LogIngestion(Job):
         row = self.exposure
         evidence_changed.send(Exposure, sample_id=row.sample_id)
         if self.state == State.DONE:
-            after = {"analysis": self.analysis_id, "software_version": self.software_version}
+            after = snapshot(self, ("software_version", "revision")) | {"analysis": self.analysis_id}
             record(user=None, action="exposure.read", target=row, after=after)
         else:
             record(user=None, action="exposure.not_read", target=row, reason=self.error)

@@ -11,6 +11,7 @@ from compliance.exposures.models import Exposure
 from compliance.inbox.models import Upload
 from compliance.portal.models import ClientRequest, RequestState
 from compliance.review.waiting import waiting_for
+from compliance.upgrades.progress import progress_for
 from compliance.waivers.models import Waiver
 from equipment.models import Sample
 from labsys.accounts.models import User
@@ -33,7 +34,7 @@ class ToDo:
 
 
 def to_do(user: User) -> list[ToDo]:
-    found = list(_reviews(user))
+    found = [*_upgrade(user), *_reviews(user)]
     for action, source in (
         ("waiver.decide", _waivers),
         ("request.answer", _requests),
@@ -43,6 +44,17 @@ def to_do(user: User) -> list[ToDo]:
         if can(user, action):
             found += source(user)
     return found
+
+
+def _upgrade(user: User) -> Iterator[ToDo]:
+    progress, url = progress_for(user), reverse("compliance:verdict-changes")
+    if count := progress.open:
+        title = f"An upgrade changed verdicts in {count} campaign{pluralize(count)}"
+        detail = "See which checks changed, and which issued documents rest on them."
+        yield ToDo("To look over", title, url, detail, tone="error")
+    if count := progress.campaigns_waiting:
+        title = f"{count} campaign{pluralize(count, ' is,s are')} being judged again after an upgrade"
+        yield ToDo("Being judged", title, url, "None passes until its files have been read again.", tone="")
 
 
 def _reviews(user: User) -> Iterator[ToDo]:
@@ -78,6 +90,8 @@ def _files(user: User) -> Iterator[ToDo]:
         yield ToDo("To assign", title, reverse("compliance:inbox"), detail)
     for model in (Measurement, Exposure):
         rows = model.objects.visible_to(user).current().in_full().select_related("sample__product")
+        # Those that an upgrade reads again have one line for all.
+        rows = rows.exclude(ingestion__state__in=PENDING, ingestion__revision__gt=0)
         for row in rows.filter(ingestion__state__in=[*PENDING, State.FAILED])[:_MOST]:
             label, tone = ("Being read", "") if row.job and row.job.is_pending else ("Not read", "error")
             yield ToDo(label, str(row), row.get_absolute_url(), str(row.sample), tone=tone)

@@ -22,13 +22,17 @@ from labsys.rest.serializers import valid_data
 class PackSerializer(serializers.ModelSerializer[Pack]):
     sha256 = serializers.CharField(source="archive_id", allow_null=True)
     problems = serializers.ListField(child=serializers.CharField(), help_text="What `labsys verify` finds.")
+    differences = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="Documents of earlier rules that the evidence no longer bears out.",
+    )
     is_outdated = serializers.BooleanField(help_text="The campaign has changed since it was made.")
 
     class Meta:
         model = Pack
         fields = [
-            *("id", "campaign", "state", "error", "verdict", "sha256", "problems", "is_outdated"),
-            *("created_at", "finished_at"),
+            *("id", "campaign", "state", "error", "verdict", "sha256", "problems", "differences"),
+            *("is_outdated", "created_at", "finished_at"),
         ]
 
 
@@ -59,6 +63,9 @@ class PackViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedViewSe
 class PackImportSerializer(serializers.ModelSerializer[PackImport]):
     origin = serializers.DictField(help_text="The lab and campaign that the pack names.")
     signature = serializers.DictField(help_text="Whose key signed, and whether it was trusted here.")
+    has_other_rules = serializers.BooleanField(
+        help_text="The pack is intact and signed, but was made under other rules of judging."
+    )
 
     class Meta:
         model = PackImport
@@ -70,6 +77,7 @@ class PackImportSerializer(serializers.ModelSerializer[PackImport]):
             "campaign",
             "origin",
             "signature",
+            "has_other_rules",
             "created_at",
             "finished_at",
         ]

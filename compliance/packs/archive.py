@@ -21,6 +21,7 @@ from typing import IO
 from cryptography import x509
 
 from compliance.packs.manifest import MANIFEST, SIGNATURE, Manifest, Member, NewerFormatError, parse_manifest
+from labsys import revisions
 from labsys.errors import InputError
 from labsys.signing.checking import Signature
 from labsys.signing.detached import sign_bytes, verify_bytes
@@ -61,12 +62,12 @@ def add_member(archive: zipfile.ZipFile, name: str, source: Source) -> Iterator[
 def write_pack(
     target: IO[bytes], manifest: Manifest, sources: Mapping[str, Source], key: SigningKey
 ) -> Manifest:
-    """Gives the manifest with its `files`."""
+    """Gives the manifest with its `files`, and with the rules of the release that signs it."""
     files = {}
     with zipfile.ZipFile(target, "w") as archive:
         for name, source in sources.items():
             files[name] = _measured(add_member(archive, name, source))
-        manifest = manifest.model_copy(update={"files": files})
+        manifest = manifest.model_copy(update={"files": files, "rules_revision": revisions.RULES})
         content = manifest.model_dump_json(indent=1).encode()
         for name, part in ((MANIFEST, content), (SIGNATURE, sign_bytes(content, key))):
             _measured(add_member(archive, name, text_source(part)))

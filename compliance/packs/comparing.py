@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
+from compliance.engine.verdict import Verdict
 from compliance.packs.manifest import RESULTS
 from labsys.errors import InputError
 
@@ -19,6 +20,7 @@ class _Check(BaseModel):
     verdict: str
     value: float | str | None
     unit: str
+    reason: str = Field("", exclude=True)
 
 
 class _Clause(BaseModel):
@@ -51,21 +53,38 @@ class Results(BaseModel):
         return found
 
 
-def different_verdicts(stated: Results, evaluation: Mapping[str, Any]) -> list[str]:
-    then, now = stated.verdicts(), Results.model_validate(evaluation).verdicts()
+def different_verdicts(
+    stated: Results, evaluation: Mapping[str, Any], *, other_rules: bool = False
+) -> list[str]:
+    """With `other_rules` the cause lies in the release, so each line gives this release's reason."""
+    found = Results.model_validate(evaluation)
+    then, now = stated.verdicts(), found.verdicts()
+    reasons = {f"Check {check.key}": check.reason for check in found.checks if other_rules}
+    judge = "this release" if other_rules else "its evidence"
     return [
-        f"{name}: the pack states {_words(then.get(name))}, and its evidence gives {_words(now.get(name))}."
+        f"{name}: the pack states {_words(then.get(name))}, and {judge} gives {_words(now.get(name))}. "
+        f"{reasons.get(name, '')}".strip()
         for name in then | now
         if then.get(name) != now.get(name)
     ]
 
 
+def contradictions(stated: Results) -> list[str]:
+    """What no release can have given, whatever its rules."""
+    found = [f"{name} is stated twice." for name, verdicts in stated.verdicts().items() if len(verdicts) > 1]
+    given = {check.verdict for check in stated.checks}
+    if stated.verdict == Verdict.PASS and given & {Verdict.FAIL, Verdict.INVALID, Verdict.INCOMPLETE}:
+        found.append("The pack states that the campaign passes, and also that one of its checks does not.")
+    return found
+
+
 def different_values(stated: Results, evaluation: Mapping[str, Any]) -> list[str]:
+    """Of the checks whose verdict stands."""
     now = {check.key: check for check in Results.model_validate(evaluation).checks}
     return [
         f"Check {then.key}: the pack states {_amount(then)}, and its evidence gives {_amount(now[then.key])}."
         for then in stated.checks
-        if then.key in now and not _same(then, now[then.key])
+        if then.key in now and then.verdict == now[then.key].verdict and not _same(then, now[then.key])
     ]
 
 

@@ -51,13 +51,14 @@ def make_pack(campaign: Campaign) -> dict[str, Any]:
         for name, sha256 in export.digests.items():
             if written[name].sha256 != sha256:
                 raise InputError("the stored file is damaged", place=name, remedy="Restore it from a backup")
-        problems = verify_pack(path)["problems"]
+        verified = verify_pack(path)
         with path.open("rb") as file:
             return {
                 "archive": store(file),
                 "revision": revision,
                 "verdict": results["verdict"],
-                "problems": problems,
+                "problems": verified["problems"],
+                "differences": verified["differences"],
             }
 
 
@@ -84,6 +85,7 @@ def _manifest(export: Export) -> Manifest:
             title=str(row),
             status=row.status,
             verdict=row.verdict,
+            rules_revision=row.rules_revision,
         )
         for row in campaign.documents.in_full().order_by("pk")
     ]

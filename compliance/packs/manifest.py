@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ValidationError
 
+from labsys import revisions
 from labsys.errors import InputError
 
 VERSION = 1
@@ -36,12 +37,13 @@ class Subject(BaseModel):
 
 
 class IssuedDocument(BaseModel):
-    """`status` is as it stood when the pack was made."""
+    """`status` is as it stood when the pack was made. Without a `rules_revision`, the pack's holds."""
 
     file: str
     title: str
     status: str
     verdict: str
+    rules_revision: int | None = None
 
 
 class Manifest(BaseModel):
@@ -50,6 +52,8 @@ class Manifest(BaseModel):
     format: Literal["Labsys evidence pack"] = "Labsys evidence pack"
     version: int = VERSION
     software: str
+    # The rules of judging that gave its results.
+    rules_revision: int = revisions.FIRST
     made_at: datetime
     campaign: Subject
     references: dict[str, str]

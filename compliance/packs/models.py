@@ -7,6 +7,7 @@ from django.urls import reverse
 from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.packs.comparing import Results, different_verdicts
+from labsys import revisions
 from labsys.accounts.models import Client
 from labsys.audit.trail import record
 from labsys.files.models import StoredFile
@@ -20,7 +21,7 @@ class PackQuerySet(ScopedQuerySet["Pack"]):
 
 
 class Pack(Job):
-    """A campaign's evidence pack as it stood at `revision`. `problems` are what `labsys verify` finds."""
+    """A campaign's evidence pack as it stood at `revision`. It is checked as by `labsys verify`."""
 
     queue = REPORTS
 
@@ -29,6 +30,7 @@ class Pack(Job):
     revision = models.PositiveIntegerField(null=True, blank=True)
     verdict = models.CharField(max_length=20, blank=True)
     problems = models.JSONField(default=list, blank=True)
+    differences = models.JSONField(default=list, blank=True)
     archive = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
 
     objects = PackQuerySet.as_manager()
@@ -81,6 +83,8 @@ class PackImport(Job):
     origin = models.JSONField(default=dict, blank=True)
     signature = models.JSONField(default=dict, blank=True)
     stated = models.JSONField(default=dict, blank=True)
+    # The rules that the pack was made under. It is null until the pack is found intact.
+    rules_revision = models.PositiveIntegerField(null=True, blank=True)
 
     objects = PackImportQuerySet.as_manager()
 
@@ -93,12 +97,18 @@ class PackImport(Job):
     def get_absolute_url(self) -> str:
         return reverse("compliance:pack-import", args=[self.pk])
 
+    @property
+    def has_other_rules(self) -> bool:
+        """A verdict that differs may then come from the release, and is no sign of a fault in the pack."""
+        return self.rules_revision not in (None, revisions.RULES)
+
     def differences(self) -> list[str] | None:
         """Each verdict that is not the pack's, as the campaign stands now. None until its files are read."""
         judgement = judge(self.campaign) if self.campaign else None
         if judgement is None or judgement.pending:
             return None
-        return different_verdicts(Results.model_validate(self.stated), judgement.evaluation.as_json())
+        stated, found = Results.model_validate(self.stated), judgement.evaluation.as_json()
+        return different_verdicts(stated, found, other_rules=self.has_other_rules)
 
     def perform(self) -> dict[str, Any]:
         from compliance.packs.importing import import_pack

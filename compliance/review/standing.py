@@ -40,6 +40,11 @@ class Standing:
             undecided.append("The client's change of the declaration is neither accepted nor returned.")
         return [*self.judgement.open_ends, *undecided]
 
+    @property
+    def is_being_read_again(self) -> bool:
+        """After an upgrade. Until that is done, its verdicts say nothing about an approval."""
+        return any(row.job and row.job.is_unconfirmed for row in self.judgement.pending)
+
     @cached_property
     def testers(self) -> set[User]:
         """Whoever made a record that is not known to be unused here, or took one out of the verdict."""
@@ -72,6 +77,8 @@ class Standing:
 
     def doubts_about(self, approval: ReviewStep) -> list[str]:
         """Checks that are worse now than they were approved, as when an instrument is found faulty."""
+        if self.is_being_read_again:
+            return []
         approved = {check["key"]: Verdict(check["verdict"]) for check in approval.load()["results"]["checks"]}
         doubts = [
             f"Clause {check.clause} fails on {', '.join(check.result.evidence)}, recorded since the approval."
@@ -90,6 +97,8 @@ class Standing:
         """Why a frozen campaign's approval no longer holds. Until it is signed, any change is a reason."""
         if not self.approval:
             return []
+        if self.is_being_read_again:
+            return ["Its files are being read again after an upgrade, so its results are not confirmed yet."]
         doubts = self.doubts_about(self.approval)
         if self.campaign.state == CampaignState.APPROVED and self.approval.snapshot_id != self.digest:
             doubt = "The results or the facts beside them are no longer those that were approved."

@@ -2,19 +2,20 @@ from typing import Any
 
 from django.db import models
 
-from labsys.audit.trail import record
+from labsys.audit.trail import record, snapshot
 from labsys.errors import InputError
 from labsys.files.models import StoredFile
 from labsys.worker import INGESTION
 from measurements.ingestion.keeping import load_analysis
+from measurements.ingestion.rereading import IngestionBase
 from measurements.ingestion.work import first_rows, ingest
-from measurements.jobs.models import Job, State
+from measurements.jobs.models import State
 from measurements.records.identities import note_identity
 from measurements.records.models import Measurement
 from measurements.signals import evidence_changed
 
 
-class Ingestion(Job):
+class Ingestion(IngestionBase):
     """The reading of a measurement's files, and what it gave. Verdicts never need the raw files again."""
 
     queue = INGESTION
@@ -57,7 +58,7 @@ class Ingestion(Job):
             decoded = load_analysis(self.analysis).quantities.get("hex_id")
             note_identity(row.sample_id, decoded.value if decoded else "")
         if self.state == State.DONE:
-            after = {"analysis": self.analysis_id, "software_version": self.software_version}
+            after = snapshot(self, ("software_version", "revision")) | {"analysis": self.analysis_id}
             record(user=None, action="measurement.read", target=row, after=after)
         else:
             record(user=None, action="measurement.not_read", target=row, reason=self.error)

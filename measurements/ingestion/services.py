@@ -1,14 +1,14 @@
-from django.conf import settings
 from django.utils import timezone
 
 from measurements.evidence.files import hints_of
 from measurements.ingestion.models import Ingestion
-from measurements.jobs.models import Job, State
+from measurements.ingestion.rereading import IngestionBase, read_by
+from measurements.jobs.models import State
 from measurements.jobs.running import enqueue
 from measurements.records.checking import entry_of
 from measurements.records.models import Measurement
 
-_OUTCOME = {"state", "contents", "warnings", "analysis_id", "figures_id", "software_version"}
+_OUTCOME = {"state", "contents", "warnings", "analysis_id", "figures_id", "software_version", "revision"}
 
 
 def start_ingestion(row: Measurement, earlier: Measurement | None = None) -> None:
@@ -16,9 +16,9 @@ def start_ingestion(row: Measurement, earlier: Measurement | None = None) -> Non
     read_once(Ingestion(measurement=row), alike)
 
 
-def read_once(job: Job, alike: Job | None) -> None:
+def read_once(job: IngestionBase, alike: IngestionBase | None) -> None:
     """Save and queue a job, unless this release has done one `alike`: the same files, read the same way."""
-    if alike and alike.state == State.DONE and vars(alike)["software_version"] == settings.LABSYS_VERSION:
+    if alike and alike.state == State.DONE and all(getattr(alike, k) == v for k, v in read_by().items()):
         for name in _OUTCOME & vars(alike).keys():
             setattr(job, name, getattr(alike, name))
         job.finished_at = timezone.now()

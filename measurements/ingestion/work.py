@@ -8,8 +8,6 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
-
 from labsys.errors import InputError
 from labsys.figures import Figure
 from labsys.files.store import local_paths
@@ -18,6 +16,7 @@ from measurements.evidence.files import analyse_files, hints_of
 from measurements.ingestion.keeping import keep_analysis, keep_figures
 from measurements.ingestion.overview import overview
 from measurements.ingestion.pairs import one_of_each
+from measurements.ingestion.rereading import read_by
 from measurements.readers import Recording, preview, read, summarise
 from measurements.records.checking import entry_of
 from measurements.records.labels import without_flags
@@ -42,7 +41,7 @@ def ingest(row: Measurement) -> dict[str, Any]:
         "warnings": for_database([without_flags(text) for text in warnings]),
         "analysis": keep_analysis(analysis) if analysis else None,
         "figures": keep_figures(drawn or plain_figures),
-        "software_version": settings.LABSYS_VERSION,
+        **read_by(),
     }
 
 

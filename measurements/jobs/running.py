@@ -25,6 +25,7 @@ from measurements.jobs.models import PENDING, Job, State, job_kinds
 _log = logging.getLogger(__name__)
 
 _MOST_ATTEMPTS = 3
+_MOST_A_SWEEP = 100
 _WATCH_EVERY_S = 0.1
 _DATABASE_AWAY = (OperationalError, InterfaceError)
 
@@ -173,10 +174,14 @@ def _abandon(row: QuerySet[Any], message: str) -> None:
 
 @shared_task(name="measurements.sweep_jobs")
 def sweep() -> None:
-    """Send again each job that the broker or a worker has lost. Sending one twice does no harm."""
+    """Send again each job that the broker or a worker has lost. Sending one twice does no harm.
+
+    An upgrade leaves thousands here. They go a few at a time, after any job that was lost since.
+    """
     since = timezone.now() - timedelta(seconds=settings.LABSYS_JOB_LOST_AFTER_S)
     for kind in job_kinds().values():
-        for job in kind._default_manager.filter(state__in=PENDING, seen_at__lt=since):
+        lost = kind._default_manager.filter(state__in=PENDING, seen_at__lt=since)
+        for job in lost.order_by("-seen_at", "-pk")[:_MOST_A_SWEEP]:
             _revive(job)
 
 

@@ -7,14 +7,22 @@ from django.utils.html import format_html
 
 from labsys.figures import Figure, plotly_json
 from labsys.figures.thinning import is_dense
+from measurements.ingestion.rereading import EarlierAnalysis
 from measurements.records.display import conditions_text, instruments_text, value_text
 from measurements.records.offering import refusal_of
+from measurements.records.superseding import Fact
 
 register = template.Library()
 register.filter("conditions", conditions_text)
 register.filter("instruments", instruments_text)
 register.filter("typed_value", value_text)
 register.filter("refusal", refusal_of)
+
+
+@register.filter
+def earlier_analysis(row: Fact) -> EarlierAnalysis | None:
+    """The last one that an upgrade set aside."""
+    return EarlierAnalysis.objects.filter(reference=row.reference).first()
 
 
 @register.simple_tag(takes_context=True)

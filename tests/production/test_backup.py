@@ -22,6 +22,17 @@ assert (check["quantity"], round(check["value"], 2), check["verdict"]) == ("freq
 assert Client.objects.get().name == "Simulated manufacturer Å"
 assert Supersession.objects.get().reason == "Mistyped"
 assert list(load_figures(Ingestion.objects.get().figures)[0].series[0].y) == [-90, -70, -85]
+
+from compliance.tasks import refresh
+from labsys.revisions import ANALYSES
+from measurements.ingestion.keeping import load_analysis
+from measurements.jobs.running import run
+for kept in EarlierAnalysis.objects.all():
+    assert load_analysis(kept.analysis) and Ingestion.objects.get().is_pending
+run(Ingestion.objects.get())
+refresh()
+assert (Ingestion.objects.get().state, Ingestion.objects.get().revision) == ("done", ANALYSES)
+assert (Campaign.objects.get().verdict, VerdictChange.objects.count()) == ("incomplete", 0)
 """
 
 

@@ -202,5 +202,8 @@ def _paperwork(people, campaign):
         "waiver_file": waiver.files.get(),
         "draft": models.Draft.objects.create(pdf=made, **done),
         "pack": models.Pack.objects.create(archive=made, verdict="fail", **done),
+        "verdict_change": models.VerdictChange.objects.create(
+            campaign=campaign, upgraded_at=timezone.now(), terms={}, compared_revision=0, verdict_after="fail"
+        ),
         "pack_import": models.PackImport.objects.create(name=LABS, archive=made, stated=stated, **done),
     }
