@@ -66,6 +66,7 @@ def _judge_again(folder: Path, result: dict[str, Any]) -> None:
     result |= {"campaign_verdict": found["verdict"], "checks": len(found["checks"])}
     result["warnings"] += [
         f"The pinned definition of {definition.id} is not the one that this Labsys ships."
+        + (" An earlier release shipped it." if definition.was_released else "")
         for definition in campaign.standards
         if not is_builtin(definition)
     ]

@@ -41,7 +41,7 @@ class VerdictChangeSerializer(serializers.ModelSerializer[VerdictChange]):
     verdict_before = serializers.CharField(help_text="Empty if it was not stored.")
     verdict_after = serializers.CharField(help_text="What the same evidence gives under the new rules.")
     is_exact = serializers.BooleanField(
-        help_text="If false, earlier verdicts were not stored, and `checks` are all that fail or are invalid."
+        help_text="If false, earlier verdicts were not stored, and `checks` are all that may have got worse."
     )
     checks = serializers.SerializerMethodField()
     open_ends = serializers.ListField(child=serializers.CharField(), help_text="What could not be judged.")

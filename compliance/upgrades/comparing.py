@@ -54,7 +54,9 @@ def _compare(change: VerdictChange) -> None:
     except Exception:  # It must not drop out of the list, nor hold up the others.
         _log.exception("%s could not be judged", change.campaign.reference)
         now = Rejudged(Verdict.INCOMPLETE, Evaluation(()), (_NOT_JUDGED,), is_refused=True)
-    checks = sorted(_changed(before, now.evaluation), key=_worst_first)
+    # Where a check's earlier verdict is not known, this one and any worse may be new.
+    doubtful = Verdict.INCOMPLETE if before or verdict_before == Verdict.PASS else Verdict.INVALID
+    checks = sorted(_changed(before, now.evaluation, doubtful), key=_worst_first)
     if before:
         has_changed = bool(checks) or verdict_before not in ("", now.verdict)
     else:
@@ -80,15 +82,11 @@ def _needs_certainty(change: VerdictChange) -> bool:
     return not change.verdict_before or bool(change.documents)
 
 
-def _changed(before: Checks, evaluation: Evaluation) -> Iterator[dict[str, Any]]:
-    """Without earlier verdicts, each check that fails or is invalid, since any of them may be new."""
+def _changed(before: Checks, evaluation: Evaluation, doubtful: Verdict) -> Iterator[dict[str, Any]]:
     for clause in evaluation.clauses:
         for check in clause.checks:
             was = before.get(check.key, {}).get("verdict", "")
-            if was:
-                is_listed = was != check.verdict
-            else:
-                is_listed = weight(check.verdict) <= weight(Verdict.INCOMPLETE if before else Verdict.INVALID)
+            is_listed = was != check.verdict if was else weight(check.verdict) <= weight(doubtful)
             if is_listed:
                 yield _described(clause, check) | {"before": was}
     if evaluation.clauses:

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from compliance.campaigns.models import Campaign
+from compliance.campaigns.models import Campaign, PinnedStandard
 from compliance.documents.models import Document
 from labsys.records import ScopedQuerySet
 
@@ -44,7 +44,9 @@ class VerdictChangeQuerySet(ScopedQuerySet["VerdictChange"]):
         touched = valid.filter(
             campaign=models.OuterRef("campaign"), issued_at__lte=models.OuterRef("upgraded_at")
         )
+        pins = PinnedStandard.objects.select_related("text").defer("text__source")
         rows = self.select_related("campaign__sample__product__client", "dealt_with_by")
+        rows = rows.prefetch_related(models.Prefetch("campaign__pins", pins))
         return rows.prefetch_related(
             models.Prefetch("campaign__documents", valid, "valid_documents")
         ).order_by(
@@ -74,7 +76,7 @@ class VerdictChange(models.Model):
     compared_revision = models.PositiveIntegerField(null=True)
     verdict_after = models.CharField(max_length=20, blank=True)
     checks = models.JSONField(default=list)
-    # Whether each check's earlier verdict is known. If not, `checks` are all that now fail or are invalid.
+    # Whether each check's earlier verdict is known. If not, `checks` are all that may have got worse.
     is_exact = models.BooleanField(default=False)
     # What this release could not judge, such as a file that it refuses.
     open_ends = models.JSONField(default=list)

@@ -49,8 +49,14 @@ def deal_with(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def linked_checks(change: VerdictChange) -> list[dict[str, Any]]:
-    """Each with the `url` of its clause's page, unless the check is gone."""
-    return [check | {"url": _url(change, check) if check["under"] else ""} for check in change.checks]
+    """Each with its standard's name, and the `url` of its clause's page unless that is gone."""
+    names = {pin.text.standard: pin.text.name for pin in change.campaign.pins.all()}
+    return [
+        check
+        | {"standard_name": names.get(check["standard"], check["standard"])}
+        | {"url": _url(change, check) if check["under"] and check["standard"] in names else ""}
+        for check in change.checks
+    ]
 
 
 def _url(change: VerdictChange, check: dict[str, Any]) -> str:
