@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from datetime import UTC
+from datetime import UTC, timedelta
 from typing import Any
 
 from compliance.demo import environment, programmes
@@ -70,8 +70,14 @@ def _test(bench: Bench) -> None:
     transmitter.reading("first_burst_delay", "52 s", **ROOM)
     transmitter.reading("warm_up_time", "6 min", **ROOM)
     _transmitter(transmitter, end_of_run)
-    end_of_run.reading("operating_time", "25.4 h", standard="cs-t001", **_CLIMATES["cold"])
+    at_the_end = {"standard": "cs-t001", **_CLIMATES["cold"], **_in_the_run(end_of_run, 20)}
+    end_of_run.reading("operating_time", "25.4 h", **at_the_end)
     _homer(last)
+
+
+def _in_the_run(end_of_run: Bench, minutes: int) -> dict[str, Any]:
+    """The run ends when it ends, so its last measurements do not wait for working hours."""
+    return {"time": (end_of_run.now + timedelta(minutes=minutes)).isoformat()}
 
 
 def _transmitter(bench: Bench, end_of_run: Bench) -> None:
@@ -80,15 +86,15 @@ def _transmitter(bench: Bench, end_of_run: Bench) -> None:
     for seed, (name, climate) in enumerate(_CLIMATES.items()):
         at, elapsed = (end_of_run, "24.5 h") if name == "cold" else (bench, "20 min")
         keys = {"elapsed": elapsed, **climate, **_TESTER}
+        first, then = (_in_the_run(at, 0), _in_the_run(at, 16)) if name == "cold" else ({}, {})
         if name == "hot":
             _from_tester(at, _HOT_SERIES, elapsed=elapsed, **climate)
         else:
             bursts = burst.schedule(_TRANSMITTER, slope_per_min=(seed + 1) * 2e-10, residual=6e-10, seed=seed)
             start = at.now.replace(tzinfo=UTC)
-            at.series(f"burst-{name}", burst.simulate_series(bursts, narrow, start), **keys)
-        at.capture(
-            f"band-{name}", burst.simulate(_TRANSMITTER, burst.Capture(noise_db=-60, seed=seed)), **keys
-        )
+            at.series(f"burst-{name}", burst.simulate_series(bursts, narrow, start), **keys, **first)
+        band = burst.simulate(_TRANSMITTER, burst.Capture(noise_db=-60, seed=seed))
+        at.capture(f"band-{name}", band, **keys, **then)
     for clause, slope in {"4.2.2": "1.1 ppb/min", "4.2.3": "1.6 ppb/min"}.items():
         stress = {"standard": "cs-t001", "clause": clause, "elapsed": "20 min"}
         _from_tester(bench, _UNDER_STRESS | {"medium_term_slope": slope}, **stress)
