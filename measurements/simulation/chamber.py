@@ -129,6 +129,7 @@ def _vibration(tests: ExposureSet) -> None:
             "endurance_time": "2 h",
         }
         parameters = {"axis": axis, **endurance, "endurance_at_level": True, "checks": 2}
+        tests.check("7.6", 120, 150, 79)
         tests.check("7.6", 180, 150, 79)
         tests.add(
             "7.6",

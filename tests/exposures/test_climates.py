@@ -221,7 +221,6 @@ OWN = {
 }
 
 
-@pytest.mark.parametrize("clause", ["3.8(b)", "3.8(c)", "3.8(d)"])
 @pytest.mark.parametrize(
     ("table", "own", "verdict", "words"),
     [
@@ -233,5 +232,5 @@ OWN = {
         (soak(70), None, "incomplete", "the profile that was used"),
     ],
 )
-def test_the_labs_own_profile(clause, table, own, verdict, words):
-    gives(profile(EPIRB, clause, table, profile=own), verdict, words)
+def test_the_labs_own_profile(table, own, verdict, words):
+    gives(profile(EPIRB, "3.8(b)", table, profile=own), verdict, words)

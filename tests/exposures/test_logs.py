@@ -128,7 +128,7 @@ def test_the_setting_is_never_judged_and_a_probe_left_out_is_named(tmp_path):
     assert result(load(tmp_path, head, rows)).verdict == "invalid"
     named = load(tmp_path, head, rows, probes=["Top"])
     assert result(named).verdict == "pass"
-    assert any("Door" in note for note in result(named).notes)
+    assert any("Door" in note and "It read 18 to 50 °C" in note for note in result(named).notes)
     for probes, words in ((["Setpoint"], "was set to"), (["Tpo"], "no column")):
         with pytest.raises(InputError, match=words):
             load(tmp_path, head, rows, probes=probes)

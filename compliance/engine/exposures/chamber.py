@@ -2,18 +2,32 @@
 
 from dataclasses import replace
 from datetime import timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.exposures.base import ExposureTest
-from compliance.engine.exposures.changes import Room, judge_changes
-from compliance.engine.exposures.dwells import Survey, band_words, bands, dwell_words, find_dwells, least_s
+from compliance.engine.exposures.changes import judge_changes
+from compliance.engine.exposures.dwells import (
+    Room,
+    Survey,
+    band_words,
+    bands,
+    dwell_words,
+    find_dwells,
+    least_s,
+)
+from compliance.engine.exposures.envelope import judge_envelope
 from compliance.engine.exposures.form import ExposureForm
+from compliance.engine.exposures.long_soaks import judge_lengths
+from compliance.engine.exposures.own_profiles import CLIMATES, chamber_faults
+from compliance.engine.exposures.parameters import REFERENCE_FACTOR, Parameter, with_uncertainty
 from compliance.engine.exposures.plots import chamber_figures
 from compliance.engine.exposures.run import PROFILE, TIMING, Run, length, seconds
 from compliance.engine.exposures.timing import judge_timing
+from compliance.engine.exposures.unjudged import left_out, without_a_limit
 from compliance.engine.limits import Bounds, sentence
 from compliance.engine.terms import Condition, When
+from labsys.validation import one_of
 from measurements.analysis.chamber.stretches import Span
 from measurements.evidence.exposure_profile import Profile, Stage, Time
 
@@ -33,12 +47,23 @@ class ProfileFor(Profile):
 
 
 class ChamberTest(ExposureTest):
-    """The first `profile` whose condition holds applies. With none, the lab enters its own."""
+    """The first `profile` whose condition holds applies. With none, the lab enters its own.
+
+    `climate` says what kind of test that must be: `dry-heat`, `damp-heat` or `cold`.
+    """
 
     how = "The stages are found in the chamber's log, and their bands, times and rates are checked."
     log_kind = "chamber"
 
     profile: tuple[ProfileFor, ...] = ()
+    climate: Annotated[str | None, one_of(*CLIMATES)] = None
+
+    def all_parameters(self) -> tuple[Parameter, ...]:
+        return with_uncertainty(self.parameter, "min") if self._is_a_battery_run else self.parameter
+
+    @property
+    def _is_a_battery_run(self) -> bool:
+        return any(parameter.key == REFERENCE_FACTOR for parameter in self.parameter)
 
     def limit_text(self) -> str:
         stages = (stage for profile in self.profile for stage in profile.stages)
@@ -81,7 +106,9 @@ class ChamberTest(ExposureTest):
         if profile is None:
             outcome.lacking.append("enter the profile that was used, from the lab's copy of its document")
             return
+        room = room_of(definition, answers)
         if not self.profile:
+            outcome.faults += chamber_faults(profile, self.climate, room)
             outcome.notes.append(
                 f"the profile is the lab's own, from {profile.source or 'an unnamed source'}"
             )
@@ -97,8 +124,15 @@ class ChamberTest(ExposureTest):
             return
         survey = Survey(profile, replace(log, probes=tuple(p for m in needed for p in log.of(m))), outcome)
         began_s, ended_s = log.seconds_at(entry.check_start), log.seconds_at(entry.check_end)
-        find_dwells(survey, (began_s, ended_s), entry.agreed_pause)
-        exposed = judge_changes(survey, _room(definition, answers))
+        find_dwells(survey, began_s, entry.agreed_pause)
+        judge_lengths(survey, entry, room)
+        judge_envelope(survey, log, room)
+        exposed = judge_changes(survey, room)
+        outcome.notes += left_out(log, entry)
+        if not self._is_a_battery_run:
+            outcome.notes += without_a_limit(
+                p for p in log.probes if p.measures not in ("temperature", "humidity")
+            )
         judge_timing(
             survey, entry, run.part(TIMING), profile.rest if isinstance(profile, ProfileFor) else None
         )
@@ -107,7 +141,7 @@ class ChamberTest(ExposureTest):
         _place(run, survey, exposed)
 
 
-def _room(definition: "Definition", answers: Answers) -> Room:
+def room_of(definition: "Definition", answers: Answers) -> Room:
     room = {"temperature": (15.0, 35.0)}
     conditions = definition.conditions
     for name, limit, unit in (

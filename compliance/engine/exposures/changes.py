@@ -4,15 +4,14 @@ from fractions import Fraction
 from itertools import pairwise
 
 from compliance.engine.evaluation import Detail
-from compliance.engine.exposures.dwells import Departure, Dwell, Survey
+from compliance.engine.exposures.dwells import Departure, Dwell, Room, Survey, off_profile
 from compliance.engine.exposures.run import length, seconds
+from labsys.faults import Fault
 from labsys.units import Quantity
 from labsys.units.display import show_number
 from measurements.analysis.chamber.log import Probe
 from measurements.analysis.chamber.ramps import Ramp, fit_ramp, level, plateaus, too_fast, until_settled
 from measurements.analysis.chamber.stretches import Span, Watched, after, stretches, visits
-
-Room = dict[str, tuple[float, float]]
 
 _HOUR_S = 3600
 _LONGEST_RAMP_S = 6 * _HOUR_S
@@ -39,7 +38,7 @@ def judge_changes(survey: Survey, room: Room) -> Span:
     return Span(begin_s, end_s)
 
 
-def _in_room(survey: Survey, room: Room) -> list[Span]:
+def in_room(survey: Survey, room: Room) -> list[Span]:
     spans = stretches(Watched(probe, *room["temperature"]) for probe in survey.log.of("temperature"))
     return [Span(visit[0].from_s, visit[-1].to_s) for visit in visits(spans, _HOUR_S / 4)]
 
@@ -62,7 +61,7 @@ def _whole(ramps: list[Ramp]) -> tuple[Span, float]:
 
 
 def _from_room(survey: Survey, dwell: Dwell, room: Room) -> float:
-    before = [span for span in _in_room(survey, room) if span.from_s <= dwell.visit.from_s]
+    before = [span for span in in_room(survey, room) if span.from_s <= dwell.visit.from_s]
     if not before:
         survey.outcome.lacking.append("the log does not begin at room temperature; add its first part")
         return survey.log.begin_s
@@ -80,7 +79,8 @@ def _from_room(survey: Survey, dwell: Dwell, room: Room) -> float:
             first = ramps[-1].before
         low, high = room.get(probe.measures, (first, first))
         if probe.measures == "humidity" and not low <= first <= high:
-            survey.outcome.faults.append(f"the humidity began at {first:.4g} %, not at {low:g} to {high:g} %")
+            cause = f"the humidity began at {first:.4g} %, not at {low:g} to {high:g} %"
+            survey.outcome.faults.append(off_profile(cause))
     if not ramps:
         return left_s
     span, doubt_s = _whole(ramps)
@@ -137,7 +137,7 @@ def _steps(survey: Survey, dwell: Dwell, probe: Probe, within: Span, ends: tuple
 
 def _to_room(survey: Survey, dwell: Dwell, room: Room) -> float:
     log, least = survey.log, survey.profile.return_at_least
-    back = after(_in_room(survey, room), dwell.visit.to_s)
+    back = after(in_room(survey, room), dwell.visit.to_s)
     if not back:
         survey.outcome.lacking.append("the log ends before the chamber is back at room temperature")
         return log.end_s
@@ -240,4 +240,5 @@ def _interval(survey: Survey) -> None:
     for dwell in survey.dwells:
         most_s = min(dwell.least_s / 2, _LONGEST_INTERVAL_S if _times_changes(survey) else 4 * _HOUR_S)
         if (interval_s := max(one.probe.interval_s for one in dwell.watched)) > most_s:
-            survey.outcome.faults.append(f"readings {length(interval_s)} apart cannot show this profile")
+            cause = f"readings {length(interval_s)} apart cannot show this profile"
+            survey.outcome.faults.append(Fault("coarse-log", cause, f"Log at least every {length(most_s)}"))

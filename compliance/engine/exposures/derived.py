@@ -4,16 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
+from compliance.engine.admission.ranges import impossible
 from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Check, Detail, Result
 from compliance.engine.exposures.base import ExposureTest
 from compliance.engine.exposures.form import ExposureForm
-from compliance.engine.exposures.parameters import Parameter
+from compliance.engine.exposures.parameters import UNCERTAINTY, Parameter, with_uncertainty
 from compliance.engine.exposures.run import FINDINGS, PROFILE, Run
 from compliance.engine.kinds.reading import Reading
 from compliance.engine.limits import Bounds, Observed, judge
 from compliance.engine.points import Point
 from compliance.engine.scope import Scope
+from labsys.faults import Fault
 from labsys.units import Quantity, show
 from labsys.validation import Strict, like
 
@@ -36,6 +38,9 @@ class Record(ExposureTest):
 
     log: bool = False
 
+    def all_parameters(self) -> tuple[Parameter, ...]:
+        return with_uncertainty(self.parameter, "min" if self.log else "%")
+
     def takes_log(self) -> str | None:
         return "chamber" if self.log else None
 
@@ -55,12 +60,26 @@ class Record(ExposureTest):
 class FromRecord(Reading):
     """Takes readings, and also the exposures of its clause."""
 
-    def _tests(self, scope: Scope) -> list[ExposureTest]:
+    def with_uncertainty(self, scope: Scope, point: Point, run: Run, observed: Observed) -> Observed:
+        """The value with the uncertainty that its record states. Under a guard band a pass needs one."""
+        amount, stated = observed.amount, run.amount(UNCERTAINTY)
+        if not isinstance(amount, Quantity):
+            return observed
+        if stated and stated.value > 0:
+            return replace(observed, uncertainty=stated)
+        if not scope.guard_factor or observed.lacking or self.bounds(scope, point).side_of(amount):
+            return observed
+        example = "5 min" if amount.dimension == "time" else "0.5 %"
+        remedy = f'Give it among the exposure\'s parameters, such as {UNCERTAINTY} = "{example}"'
+        fault = Fault("guard-band", "the agreed guard band needs the value's uncertainty", remedy)
+        return replace(observed, faults=(*observed.faults, fault))
+
+    def tests(self, scope: Scope) -> list[ExposureTest]:
         return [rule for rule in scope.clause.check if isinstance(rule, ExposureTest)]
 
     def runs(self, scope: Scope) -> list[Run]:
         timeline = scope.timeline
-        return [run for test in self._tests(scope) for run in timeline.runs(test)] if timeline else []
+        return [run for test in self.tests(scope) for run in timeline.runs(test)] if timeline else []
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
         details = {run.exposure.id: run.part(PROFILE).details for run in self.runs(scope)}
@@ -70,7 +89,7 @@ class FromRecord(Reading):
         ]
 
     def checks(self, scope: Scope) -> Iterator[Check]:
-        forms = (test.form(scope.definition, scope.clause, scope.answers) for test in self._tests(scope))
+        forms = (test.form(scope.definition, scope.clause, scope.answers) for test in self.tests(scope))
         form = next(forms, None)
         return (replace(check, exposure=form) for check in super().checks(scope))
 
@@ -90,12 +109,27 @@ class Quotient(FromRecord):
             ]
             observed += [] if pairs else [observed_in(run, None)]
             for part, whole in pairs:
-                if whole.value <= 0 or (part.dimension == "volume" and part.to(whole.unit) > whole.value):
-                    observed.append(replace(observed_in(run, None), faults=(f"{part} of {whole} cannot be",)))
-                else:
+                if _is_possible(part, whole):
                     share = Quantity(100 * part.to(whole.unit) / whole.value, "%")
-                    observed.append(observed_in(run, share, f"{part} ÷ {whole}"))
+                    one = observed_in(run, share, f"{part} ÷ {whole}")
+                    one = replace(one, faults=(*one.faults, *impossible(self.quantity, share)))
+                    observed.append(self.with_uncertainty(scope, point, run, one))
+                else:
+                    fault = Fault(
+                        "impossible", f"{part} of {whole} cannot be", "Check both figures and their units"
+                    )
+                    observed.append(replace(observed_in(run, None), faults=(fault,)))
         return observed
+
+
+def _is_possible(part: Quantity, whole: Quantity) -> bool:
+    if whole.value <= 0:
+        return False
+    share = part.to(whole.unit) / whole.value
+    if part.dimension == "force":
+        # Under water a body cannot pull downward with more than its weight.
+        return share > -1
+    return part.dimension != "volume" or 0 <= share < 1
 
 
 class Compass(Strict):
@@ -127,7 +161,7 @@ class CompassTest(ExposureTest):
             )
             label = f"Distance to the {compass.name}"
             own.append(
-                {"key": f"{compass.key}_distance", "label": label, "unit": "m", "limit": {"min": "0 m"}}
+                {"key": f"{compass.key}_distance", "label": label, "unit": "m", "limit": {"above": "0 m"}}
             )
         return (*self.parameter, *map(Parameter.model_validate, own))
 
@@ -139,7 +173,8 @@ class CompassTest(ExposureTest):
             required = f"{show(wanted, digits=3)} ±{self.tolerance}"
             if used := run.amount(f"{compass.key}_deflection"):
                 met = abs(used.to("deg") / wanted.value - 1) <= self.tolerance.to("")
-                fault = f"the {compass.name} was deflected by {used}; X ÷ H is {required}"
+                cause = f"the {compass.name} was deflected by {used}; X ÷ H is {required}"
+                fault = Fault("method", cause, "Correct the record, or repeat the test")
                 run.part(PROFILE).require(
                     Detail(f"X ÷ H for the {compass.name}", str(used), required, met), fault
                 )

@@ -5,16 +5,19 @@ from itertools import pairwise
 
 from compliance.engine.evaluation import Detail
 from compliance.engine.exposures.run import Outcome, length, seconds
+from labsys.faults import Fault
 from labsys.units import Quantity
 from measurements.analysis.chamber.log import UNITS, Log
 from measurements.analysis.chamber.stretches import Span, Watched, after, furthest_out, stretches, visits
 from measurements.evidence.exposure_profile import Profile, Stage
 
+Room = dict[str, tuple[float, float]]
+
+# How far beyond its band a chamber may swing on its way there.
+OVERSHOOT_C = 5.0
 _LONGEST_BREAK_S = 5400
 # Shorter stretches than this are noise at the edge of the band.
 _CHATTER_S = 300
-# How long a chamber may idle in its band after a check that ends a soak of limited length.
-_IDLE_S = 3600
 _MOST_MARKS = 5
 
 
@@ -30,7 +33,10 @@ class Departure:
 
 @dataclass(eq=False)
 class Dwell:
-    """`stretch` is the unbroken one that counts, within a `visit` to the band. `level` is without ramps."""
+    """`stretch` is the unbroken one that counts, within a `visit` to the band. `level` is without ramps.
+
+    `detail` is its line among the result's details.
+    """
 
     stage: Stage
     name: str
@@ -39,6 +45,7 @@ class Dwell:
     visit: Span
     level: Span
     pause_s: float
+    detail: int = 0
 
     @property
     def least_s(self) -> float:
@@ -59,7 +66,16 @@ class Survey:
 
     def depart(self, departure: Departure, *, spoils: bool = True) -> None:
         self.departures += [] if departure in self.departures else [departure]
-        (self.outcome.faults if spoils else self.outcome.notes).append(departure.text)
+        if not spoils:
+            self.outcome.notes.append(departure.text)
+        elif isinstance(departure.text, Fault):
+            self.outcome.faults.append(departure.text)
+        else:
+            self.outcome.faults.append(off_profile(departure.text))
+
+
+def off_profile(cause: str) -> Fault:
+    return Fault("off-profile", cause, "Repeat the test")
 
 
 def least_s(stage: Stage, pause_s: float) -> float:
@@ -83,7 +99,7 @@ def dwell_words(stage: Stage, pause_s: float) -> str:
     return f"{least} to {stage.at_most}" if stage.at_most and not stage.operation else f"≥ {least}"
 
 
-def find_dwells(survey: Survey, check_s: tuple[float | None, float | None], pause: Quantity | None) -> None:
+def find_dwells(survey: Survey, check_s: float | None, pause: Quantity | None) -> None:
     profile, log = survey.profile, survey.log
     cursor_s = log.begin_s
     for cycle in range(profile.repeat):
@@ -91,26 +107,26 @@ def find_dwells(survey: Survey, check_s: tuple[float | None, float | None], paus
             name = f"{stage.name or 'soak'}{f' {cycle + 1}' if profile.repeat > 1 else ''}"
             pause_s = seconds(pause if pause and stage.pause and profile.agreed_pause else stage.pause)
             watched = _watched(survey, stage, cursor_s)
-            visit = _visit(survey, after(stretches(watched), cursor_s), least_s(stage, pause_s), check_s[0])
+            visit = _visit(survey, after(stretches(watched), cursor_s), least_s(stage, pause_s), check_s)
             if not visit:
                 _never_reached(survey, stage, name, watched, cursor_s)
                 return
-            stretch = _stretch(visit, least_s(stage, pause_s), check_s[0])
+            stretch = _stretch(visit, least_s(stage, pause_s), check_s)
             whole = Span(visit[0].from_s, visit[-1].to_s)
             dwell = Dwell(stage, name, watched, stretch, whole, stretch, pause_s)
             survey.dwells.append(dwell)
             if not _held(survey, dwell, visit):
                 return
-            _not_too_long(survey, dwell, check_s)
             # Such a chamber or bath may stay in its band after the sample has left it.
             stays = profile.repeat > 1 or profile.separate
             cursor_s = stretch.from_s + dwell.least_s + seconds(profile.between) if stays else whole.to_s
     survey.whole = True
     watched_probes = [one.probe for dwell in survey.dwells for one in dwell.watched]
     for probe in (probe for probe in log.probes if profile.separate and probe not in watched_probes):
-        survey.outcome.faults.append(
+        cause = (
             f"the probe '{probe.name}' kept no stage's band; if it was elsewhere, name the probes to judge"
         )
+        survey.outcome.faults.append(Fault("off-profile", cause))
 
 
 def _watched(survey: Survey, stage: Stage, cursor_s: float) -> list[Watched]:
@@ -175,6 +191,7 @@ def _held(survey: Survey, dwell: Dwell, visit: list[Span]) -> bool:
     required = dwell_words(dwell.stage, dwell.pause_s)
     label = f"{dwell.name.capitalize()} at {band_words(dwell.stage)}"
     value = f"{lasted} from {log.words_at(stretch.from_s)}"
+    dwell.detail = len(survey.outcome.details)
     survey.outcome.details.append(Detail(label, value, required, None if running else held))
     survey.outcome.summary = survey.outcome.summary or f"{lasted} at {dwell.stage.temperature}"
     solid = [span for span in visit if span.length_s >= _CHATTER_S or (running and span is visit[-1])]
@@ -205,23 +222,3 @@ def _break(log: Log, dwell: Dwell, span: Span) -> Departure:
         text = f"'{probe.name}' was outside its band {when}, and reached {value:.6g} {UNITS[probe.measures]}"
         return Departure("Outside the band", f"the probe {text}", span)
     return Departure("Gap in the log", f"the log has a gap {when}", span)
-
-
-def _not_too_long(survey: Survey, dwell: Dwell, check_s: tuple[float | None, float | None]) -> None:
-    """A soak that operation follows has no end in the log: the time of switch-on limits it instead."""
-    stage, stretch = dwell.stage, dwell.stretch
-    latest_s = stretch.from_s + seconds(stage.at_most)
-    if not stage.at_most or stage.operation or stretch.to_s <= latest_s:
-        return
-    began_s, ended_s = check_s
-    lasted = length(stretch.length_s, apart_from=seconds(stage.at_most))
-    text = f"the {dwell.name} lasted {lasted}, and may last {stage.at_most}"
-    if stage.check and began_s is None and stretch.to_s <= latest_s + _IDLE_S:
-        survey.outcome.lacking.append(f"{text} before the performance check; give the check's times")
-    elif not (
-        stage.check and began_s and began_s <= latest_s and stretch.to_s <= (ended_s or began_s) + _IDLE_S
-    ):
-        last = survey.outcome.details.pop()
-        survey.outcome.details.append(Detail(last.label, last.value, last.required, False))
-        still = stretch.to_s >= survey.log.end_s
-        survey.depart(Departure("Dwell too long", text, Span(latest_s, stretch.to_s), open=still))

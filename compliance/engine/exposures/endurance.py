@@ -3,25 +3,30 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
 from compliance.engine.evaluation import Detail
+from compliance.engine.exposures import battery_logs
+from compliance.engine.exposures.carriers import carriers_of, unlogged
+from compliance.engine.exposures.chamber import ChamberTest, room_of
 from compliance.engine.exposures.derived import FromRecord, observed_in
-from compliance.engine.exposures.plots import probe_figures, shown_unit, with_edges
-from compliance.engine.exposures.run import PROFILE, TIMING, Run, length, seconds
-from compliance.engine.limits import Bounds, Observed
+from compliance.engine.exposures.envelope import temperature_departures
+from compliance.engine.exposures.operating_time import Watch, column_reads, operating_time
+from compliance.engine.exposures.parameters import REFERENCE_FACTOR, UNCERTAINTY
+from compliance.engine.exposures.plots import probe_figures, with_edges
+from compliance.engine.exposures.reference_factors import contradicting, measured_factors
+from compliance.engine.exposures.run import PROFILE, Run, length, seconds
+from compliance.engine.exposures.unjudged import left_out, without_a_limit
+from compliance.engine.limits import Bounds, Observed, sentence
 from compliance.engine.points import Point
 from compliance.engine.scope import Scope
 from compliance.engine.terms import Limit
 from labsys.figures import Band, Figure
 from labsys.units import Quantity
 from labsys.units.quantity import exact
-from measurements.analysis.chamber.log import Log, Probe
-from measurements.analysis.chamber.stretches import Span, Watched, furthest_out, stretches
-
-_LONGEST_INTERVAL_S = 1800
+from measurements.analysis.chamber.log import Log
+from measurements.analysis.chamber.stretches import Span, Watched, stretches
 
 
 def _ends(bounds: Bounds, unit: str) -> tuple[float, float]:
@@ -34,23 +39,16 @@ def _climate(scope: Scope, condition: str) -> tuple[float, float]:
     return _ends(scope.definition.conditions.temperatures(condition, scope.answers), "°C")
 
 
-def _reading(probe: Probe, value: float) -> str:
-    size, unit = shown_unit(probe.measures)
-    return f"'{probe.name}' read {value / size:.10g} {unit}"
+def _typed_factor_db(run: Run) -> float:
+    return float(run.amount(REFERENCE_FACTOR) or 0)
 
 
 def _outside(watched: Watched) -> str:
     """How a probe's last reading misses its band, if it does."""
     probe, low, high = watched
     if probe.low[-1] < low:
-        return f"{_reading(probe, probe.low[-1])}, which is too low"
-    return f"{_reading(probe, probe.high[-1])}, which is too high" if probe.high[-1] > high else ""
-
-
-def _nominals(scope: Scope) -> list[list[float]]:
-    """For each of the sample's carriers, the frequencies that it may be on."""
-    channels = (channel for channel in scope.definition.channel if scope.answers.holds(channel.when))
-    return [[float(f.to("Hz")) for f in channel.nominals(scope.answers)] for channel in channels]
+        return f"{column_reads(probe, probe.low[-1])}, which is too low"
+    return f"{column_reads(probe, probe.high[-1])}, which is too high" if probe.high[-1] > high else ""
 
 
 class Endurance(FromRecord):
@@ -111,8 +109,8 @@ class Endurance(FromRecord):
         point = Point(self._nearest(scope, float(np.interp(on_s, air.time_s, air.mean))))
         run.figures += list(self._plots(scope, point, run))
         watched = self._watched(scope, point, run)
-        outcome.faults += filter(
-            None, [_unfit([one for one in watched if one.probe.measures != "temperature"])]
+        outcome.faults += battery_logs.unfit_columns(
+            [w for w in watched if w.probe.measures != "temperature"]
         )
         warm_s = on_s + seconds(scope.definition.conditions.running_before_extremes)
         good = next((span for span in stretches(watched) if span.from_s <= warm_s <= span.to_s), None)
@@ -150,16 +148,16 @@ class Endurance(FromRecord):
         middles = {name: np.mean(_climate(scope, name)) for name in (*self.conditions, *self.also)}
         return min(middles, key=lambda name: abs(middles[name] - degrees))
 
-    def _power(self, scope: Scope, run: Run) -> list[Watched]:
-        factor_db = float(factor) if (factor := run.amount("reference_factor")) else 0.0
+    def _power(self, scope: Scope, run: Run, factor_db: float | None = None) -> list[Watched]:
+        factor_db = _typed_factor_db(run) if factor_db is None else factor_db
         low, high = _ends(Bounds.of(self.power, scope.answers), "dBm")
         log = run.exposure.log or Log(())
         return [Watched(probe, low - factor_db, high - factor_db) for probe in log.of("power")]
 
-    def _watched(self, scope: Scope, point: Point, run: Run) -> list[Watched]:
+    def _watched(self, scope: Scope, point: Point, run: Run, factor_db: float | None = None) -> list[Watched]:
         log, answers = run.exposure.log or Log(()), scope.answers
-        watched = self._power(scope, run)
-        nominals = [hertz for channel in _nominals(scope) for hertz in channel]
+        watched = self._power(scope, run, factor_db)
+        nominals = [hertz for channel in carriers_of(scope) for hertz in channel]
         if self.frequency_error and nominals:
             stricter = self.normal_frequency_error if point.condition == "normal" else None
             bounds = Bounds.of(stricter or self.frequency_error, answers)
@@ -174,62 +172,76 @@ class Endurance(FromRecord):
         return watched + [Watched(probe, *climate) for probe in log.of("temperature")]
 
     def _unlogged(self, scope: Scope, log: Log) -> str:
-        needed = ["temperature", "power", *(["frequency"] if self.frequency_error else [])]
-        if missing := [measures for measures in needed if not log.of(measures)]:
-            return f"the run needs a log of the {' and the '.join(missing)}"
-        if any(len(log.of(measures)) < len(_nominals(scope)) for measures in needed[1:]):
-            return f"log the {' and the '.join(needed[1:])} of each carrier"
-        return ""
+        return unlogged(log, carriers_of(scope), with_frequency=bool(self.frequency_error))
+
+    def _watch(self, scope: Scope, point: Point, run: Run, factor_db: float | None = None) -> Watch:
+        assert run.exposure.log
+        watched, stated = self._watched(scope, point, run, factor_db), run.amount(UNCERTAINTY)
+        return Watch(
+            run.exposure.log,
+            [one for one in watched if one.probe.measures != "temperature"],
+            [one for one in watched if one.probe.measures == "temperature"],
+            seconds(scope.definition.conditions.running_before_extremes),
+            self.bounds(scope, point),
+            float(scope.guard_factor) * seconds(stated),
+        )
 
     def _lasted(self, scope: Scope, point: Point, run: Run) -> Observed:
-        log, nothing = run.exposure.log or Log(()), observed_in(run, None)
-        if run.exposure.entry.log and not run.exposure.log:
-            return replace(nothing, lacking=run.no_log("the log"))
-        if unlogged := self._unlogged(scope, log):
-            return replace(nothing, lacking=unlogged)
-        watched = self._watched(scope, point, run)
-        climate = [one for one in watched if one.probe.measures == "temperature"]
-        output = [one for one in watched if one.probe.measures != "temperature"]
-        if fault := _unfit(output):
-            return replace(nothing, faults=(*nothing.faults, fault))
-        given_s = log.seconds_at(run.exposure.entry.switch_on)
-        if given_s is None and TIMING in run.parts:
-            return replace(nothing, lacking="give the time of switch-on, which must follow the soak")
-        on_s = max(float(one.probe.first_s[0]) for one in output) if given_s is None else given_s
-        warm_s = on_s + seconds(scope.definition.conditions.running_before_extremes)
-        good = next((span for span in stretches(output) if span.from_s <= warm_s <= span.to_s), None)
-        if good is None and given_s is None:
-            return replace(nothing, lacking="the log begins outside the limits; give the time of switch-on")
-        held = next((span for span in stretches(climate) if span.from_s <= on_s <= span.to_s), None)
-        end_s = min(good.to_s if good else warm_s, held.to_s if held else on_s)
-        lasted_s = max(end_s - on_s, 0) if good else 0.0
-        amount = Quantity(exact(round(lasted_s, 3)) / Fraction(3600), "h")
-        observed = observed_in(
-            run, amount, f"Within its limits for {length(lasted_s)} from {log.words_at(on_s)}."
+        log, entry = run.exposure.log or Log(()), run.exposure.entry
+        if entry.log and not run.exposure.log:
+            return replace(observed_in(run, None), lacking=run.no_log("the log"))
+        missing = self._unlogged(scope, log)
+        if not log.of("temperature") or not log.of("power"):
+            return replace(observed_in(run, None), lacking=missing)
+        watch = self._watch(scope, point, run)
+        observed, during = operating_time(run, watch)
+        faults = [*self._log_faults(scope, point, run, watch, during)]
+        notes = [*self._unjudged(scope, run, watch)]
+        if not self._has_a_profile(scope):
+            room, kept = room_of(scope.definition, scope.answers), [_climate(scope, point.condition)]
+            # Within the run, a wrong temperature has already ended it.
+            for span in (Span(log.begin_s, during.from_s), Span(during.to_s, log.end_s)):
+                for departure, spoils in temperature_departures(log, span, kept, room["temperature"]):
+                    (faults if spoils else notes).append(departure.text)
+        if run.amount(REFERENCE_FACTOR):
+            typed_db, measured = _typed_factor_db(run), measured_factors(scope)
+            notes += [] if measured else ["no measured reference factor confirms the typed one"]
+            has_upper_limit = bool(Bounds.of(self.power, scope.answers).high)
+            for factor in contradicting(typed_db, measured, has_upper_limit=has_upper_limit):
+                faults.append(factor.fault(typed_db))
+                # The run stays in doubt if it fails with either factor.
+                other, _ = operating_time(run, self._watch(scope, point, run, factor.db))
+                observed = replace(other, faults=observed.faults) if other.final else observed
+        observed = replace(
+            observed,
+            faults=tuple(dict.fromkeys((*observed.faults, *faults))),
+            notes=tuple(sentence([note]) for note in (*observed.notes, *notes)),
+            lacking=missing or observed.lacking,
         )
-        if not self.bounds(scope, point).side_of(amount):
-            return observed
-        step_s = max(one.probe.interval_s for one in watched)
-        off_s = log.seconds_at(run.exposure.entry.switch_off)
-        if off_s is not None and off_s <= end_s + step_s:
-            return replace(
-                observed, faults=(*observed.faults, f"it was switched off after {length(lasted_s)}")
-            )
-        beyond = Span(end_s - step_s / 2, end_s + step_s)
-        if held and not furthest_out(climate, beyond) and (left := furthest_out(output, beyond)):
-            probe, time_s, value = left
-            left_at = f"{_reading(probe, value)} at {log.words_at(time_s)}."
-            return replace(observed, formula=f"{observed.formula} {left_at}", final=-1)
-        if held and any(end_s >= one.probe.last_s[-1] for one in watched):
-            return replace(observed, lacking=f"the log ends {length(lasted_s)} into the run")
-        cause = "was off its temperature" if not held or furthest_out(climate, beyond) else "was not logged"
-        return replace(observed, faults=(*observed.faults, f"the run {cause} at {log.words_at(end_s)}"))
+        return self.with_uncertainty(scope, point, run, observed)
 
+    def _has_a_profile(self, scope: Scope) -> bool:
+        """A chamber test beside this check judges the log's climate, and notes what was cut from it."""
+        return any(isinstance(test, ChamberTest) for test in self.tests(scope))
 
-def _unfit(output: list[Watched]) -> str:
-    for probe, low, _ in output:
-        if probe.interval_s > _LONGEST_INTERVAL_S:
-            return f"readings {length(probe.interval_s)} apart cannot show an unbroken run"
-        if probe.measures == "frequency" and not (np.abs(probe.mean / low - 1) < 0.01).any():
-            return f"the column '{probe.name}' is not the carrier's frequency"
-    return ""
+    def _log_faults(self, scope: Scope, point: Point, run: Run, watch: Watch, during: Span) -> Iterator[str]:
+        log, limits = watch.log, Bounds.of(self.power, scope.answers)
+        step_s = max(probe.interval_s for probe in log.of("power"))
+        with_its_end = Span(during.from_s, max(during.to_s, during.from_s + watch.warm_up_s) + step_s)
+        yield from battery_logs.unfit_columns(watch.output)
+        yield from battery_logs.impossible_powers(log, with_its_end, limits, _typed_factor_db(run))
+        yield from battery_logs.supply_faults(scope, log, during)
+        if run.exposure.entry.switch_on:
+            yield from battery_logs.earlier_attempt(log, watch.output, watch.climate, during.from_s)
+        if point.condition == "normal":
+            yield from battery_logs.humidity_faults(scope, log, during)
+
+    def _unjudged(self, scope: Scope, run: Run, watch: Watch) -> Iterator[str]:
+        watched = [one.probe for one in (*watch.output, *watch.climate)]
+        yield from without_a_limit(
+            probe
+            for probe in watch.log.probes
+            if probe not in watched and probe.measures != "humidity" and not battery_logs.is_supply(probe)
+        )
+        if not self._has_a_profile(scope):
+            yield from left_out(watch.log, run.exposure.entry)

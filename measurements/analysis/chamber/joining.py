@@ -159,15 +159,15 @@ def _pieces(table: Table, offset_s: float, probes: Sequence[str], warnings: list
     for number, channel in enumerate(table.channels, 1):
         if probes and not _is_named(number, channel, probes):
             if _measured(channel) and not _SETTING.search(channel.name):
-                warnings.append(
-                    f"The column '{channel.name}' is not among the named probes, and is not judged."
-                )
+                left_out = f"The column '{channel.name}' is not among the named probes, and is not judged."
+                warnings.append(left_out + _read(channel))
             continue
         measured, heading = _measured(channel), f"{channel.name} {channel.unit}"
         other_percentage = len(percentages) > 1 and channel in percentages and not _HUMIDITY.search(heading)
         if not measured or (not probes and (other_percentage or _NOT_THE_CHAMBER.search(heading))):
             why = "is not taken for a probe at the sample" if channel.unit else "has no unit"
-            warnings.append(f"The column '{channel.name}' {why}, and is not judged.")
+            read_so = _read(channel) if measured and not _SETTING.search(heading) else ""
+            warnings.append(f"The column '{channel.name}' {why}, and is not judged.{read_so}")
             continue
         values = _converted(channel.values, measured[1], UNITS[measured[0]])
         read = np.isfinite(values)
@@ -178,6 +178,15 @@ def _pieces(table: Table, offset_s: float, probes: Sequence[str], warnings: list
             silent.append(channel.name)
     warnings += [f"The column '{name}' holds no reading, and is not judged." for name in silent]
     return pieces
+
+
+def _read(channel: Channel) -> str:
+    """What a column that is left out would have shown, for the reviewer."""
+    values = channel.values[np.isfinite(channel.values)]
+    if not len(values):
+        return ""
+    ends = dict.fromkeys(f"{end:z.10g}" for end in (round(values.min(), 1), round(values.max(), 1)))
+    return f" It read {' to '.join(ends)} {channel.unit}."
 
 
 def _converted(values: Floats, symbol: str, wanted: str) -> Floats:
