@@ -174,3 +174,7 @@ def test_a_plbs_run_states_its_uncertainty_too():
     keys = {"standard": PLB, "declare": {"class": 1}, "guard": 1, "switch_on": at(12 * H)}
     gives(run(table, parameters=given, **keys), "invalid", "uncertainty")
     gives(run(table, parameters=given | {"uncertainty": "5 min"}, **keys), "pass")
+
+
+def test_a_bare_date_is_no_time_of_switching():
+    gives(run(battery(8), switch_on="2026-02-02", switch_off="2026-02-02"), "pass")

@@ -12,7 +12,7 @@ from compliance.engine.exposures.carriers import carriers_of, unlogged
 from compliance.engine.exposures.chamber import ChamberTest, room_of
 from compliance.engine.exposures.derived import FromRecord, observed_in
 from compliance.engine.exposures.envelope import temperature_departures
-from compliance.engine.exposures.operating_time import Watch, column_reads, operating_time
+from compliance.engine.exposures.operating_time import Watch, column_reads, operating_time, switched_at
 from compliance.engine.exposures.parameters import REFERENCE_FACTOR, UNCERTAINTY
 from compliance.engine.exposures.plots import probe_figures, with_edges
 from compliance.engine.exposures.reference_factors import contradicting, measured_factors
@@ -231,7 +231,7 @@ class Endurance(FromRecord):
         yield from battery_logs.unfit_columns(watch.output)
         yield from battery_logs.impossible_powers(log, with_its_end, limits, _typed_factor_db(run))
         yield from battery_logs.supply_faults(scope, log, during)
-        if run.exposure.entry.switch_on:
+        if switched_at(log, run.exposure.entry.switch_on) is not None:
             yield from battery_logs.earlier_attempt(log, watch.output, watch.climate, during.from_s)
         if point.condition == "normal":
             yield from battery_logs.humidity_faults(scope, log, during)

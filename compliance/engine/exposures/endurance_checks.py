@@ -1,7 +1,7 @@
 """The performance checks of a vibration test's endurance periods, counted from the measurements' times."""
 
 from collections.abc import Mapping
-from datetime import datetime, time
+from datetime import datetime
 
 from compliance.engine.evaluation import Result
 from compliance.engine.exposures.performance import performance_checks
@@ -9,6 +9,7 @@ from compliance.engine.exposures.run import SLACK_S, Run, seconds
 from compliance.engine.limits import sentence
 from compliance.engine.scope import Scope, lies_under
 from compliance.engine.verdict import Verdict
+from labsys.dates import Day
 from labsys.validation import listed
 from measurements.evidence.exposure import seconds_between
 
@@ -31,13 +32,8 @@ def checks_made(
     return {axis: [_result(run, parts, least, each) for run in runs] for axis, runs in timed.items()}
 
 
-def _is_exact(moment: datetime | None) -> bool:
-    return moment is not None and moment.time() != time.min
-
-
 def _has_times(run: Run) -> bool:
-    entry = run.exposure.entry
-    return bool(run.start and run.end) and all(_is_exact(at) for at in (entry.start, entry.end) if at)
+    return all(at and not isinstance(at, Day) for at in (run.start, run.end))
 
 
 def _times_of_parts(scope: Scope) -> dict[str, list[datetime]]:
@@ -46,7 +42,7 @@ def _times_of_parts(scope: Scope) -> dict[str, list[datetime]]:
         m.id: m.entry.time
         for m in scope.bench.campaign.measurements
         if m.entry.time
-        and _is_exact(m.entry.time)
+        and not isinstance(m.entry.time, Day)
         and m.entry.clause
         and lies_under(m.entry.clause, scope.clause.number)
     }

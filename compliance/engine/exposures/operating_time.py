@@ -1,6 +1,7 @@
 """The unbroken time for which a logged battery run kept its limits, and why it ended."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 from fractions import Fraction
 
 from compliance.engine.exposures.derived import observed_in
@@ -8,6 +9,7 @@ from compliance.engine.exposures.dwells import off_profile
 from compliance.engine.exposures.plots import shown_unit
 from compliance.engine.exposures.run import TIMING, Run, length
 from compliance.engine.limits import Bounds, Observed
+from labsys.dates import Day
 from labsys.faults import Fault
 from labsys.units import Quantity
 from labsys.units.quantity import exact
@@ -35,9 +37,14 @@ def column_reads(probe: Probe, value: float) -> str:
     return f"'{probe.name}' read {value / size:.10g} {unit}"
 
 
+def switched_at(log: Log, time: datetime | None) -> float | None:
+    """A bare date does not say where in the log the sample was switched."""
+    return None if isinstance(time, Day) else log.seconds_at(time)
+
+
 def operating_time(run: Run, watch: Watch) -> tuple[Observed, Span]:
     """The time as a value to judge, and where it lies in the log. It is `final` if the sample failed."""
-    if (on_s := watch.log.seconds_at(run.exposure.entry.switch_on)) is not None:
+    if (on_s := switched_at(watch.log, run.exposure.entry.switch_on)) is not None:
         return _from(run, watch, on_s)
     first_s = max(float(one.probe.first_s[0]) for one in watch.output)
     good = stretches(watch.output)
@@ -60,7 +67,7 @@ def _hours(time_s: float) -> Quantity:
 
 def _from(run: Run, watch: Watch, on_s: float) -> tuple[Observed, Span]:
     log, output, climate = watch.log, watch.output, watch.climate
-    warm_s, off_s = on_s + watch.warm_up_s, log.seconds_at(run.exposure.entry.switch_off)
+    warm_s, off_s = on_s + watch.warm_up_s, switched_at(log, run.exposure.entry.switch_off)
     good = next((span for span in stretches(output) if span.from_s <= warm_s <= span.to_s), None)
     held = next((span for span in stretches(climate) if span.from_s <= on_s <= span.to_s), None)
     end_s = min(good.to_s if good else warm_s, held.to_s if held else on_s)
