@@ -11,6 +11,7 @@ from django.conf import settings
 from django.db import OperationalError, connection
 
 from compliance.campaigns.models import Campaign, CampaignQuerySet
+from compliance.campaigns.unconfirmed import without_unconfirmed_passes
 from compliance.declarations.answers import usable_answers
 from compliance.engine import campaign as engine
 from compliance.engine import evaluate
@@ -100,6 +101,7 @@ def judge(campaign: Campaign) -> Judgement:
     except InputError as error:
         inputs, elsewhere, refused = engine.Campaign(()), {}, [f"The campaign cannot be judged. {error}"]
         found = Evaluation(())
+    found = without_unconfirmed_passes(found, [*pending, *unread])
     about_unused = tuple(found.unused.values())
     warnings = (*(text for text in found.warnings if not text.endswith(about_unused)), *refused)
     warnings += untraceable(current)

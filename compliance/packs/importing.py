@@ -56,6 +56,7 @@ def import_pack(job: PackImport) -> None:
         if opened.problems or not opened.manifest:
             cause = f"The pack is not as it was signed. {' '.join(opened.problems[:_PROBLEMS_SHOWN])}"
             raise InputError(cause, remedy="Ask its maker for the archive again, and do not repack it")
+        PackImport.objects.filter(pk=job.pk).update(rules_revision=opened.manifest.rules_revision)
         try:
             importer = _Importer(job, opened.manifest, folder)
             with transaction.atomic():
