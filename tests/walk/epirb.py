@@ -19,6 +19,7 @@ def expose_epirb(folder, start):
     _shake(tests)
     for clause, degrees, humidity in (("3.8(b)", 55, 10), ("3.8(c)", 40, 93), ("3.8(d)", -15, 45)):
         stage = {"temperature": f"{degrees} °C", "tolerance": "3 °C", "at_least": "10 h", "check": True}
+        stage |= {"humidity": "93 %"} if humidity == 93 else {}
         log = tests.log([ROOM, (90, degrees, humidity), (720, degrees, humidity), (90, 23, 45), ROOM], 120)
         _check(tests, clause, 785, temperature=f"{degrees} °C")
         profile = {"source": _SOURCE, "stages": [stage]}
