@@ -29,16 +29,16 @@ class SampleHistory:
         self.clock = Clock(campaign.time_zone, stated)
         self._answers = {d: Answers(d.question, campaign.declaration) for d in campaign.standards}
         self._places = places(campaign.standards)
-        self._datings: dict[Measurement, Dating] = {}
+        self._datings: dict[str, Dating] = {}
         self.made = [made for exposure in campaign.exposures if (made := self._made(exposure))]
         named = set()
         for one, other, fault in (*reused_logs(self.made, self.clock), *at_once(self.made, self.clock)):
             if (one, other) not in named:
                 named.add((one, other))
                 one.run.misplace(fault)
-        self._faults: dict[Measurement, dict[str, Fault]] = defaultdict(dict)
+        self._faults: dict[str, dict[str, Fault]] = defaultdict(dict)
         for measurement, fault in self._impossible():
-            self._faults[measurement].setdefault(fault.code, fault)
+            self._faults[measurement.id].setdefault(fault.code, fault)
 
     def place_of(self, standard: str | None, number: str, has_log: bool) -> Place | None:
         with suppress(InputError):
@@ -70,14 +70,14 @@ class SampleHistory:
             run.part(PROFILE).faults.append(in_doubt(TIME_ZONE, "the record fits its log, which has no zone"))
 
     def dating(self, measurement: Measurement) -> Dating:
-        if measurement not in self._datings:
-            self._datings[measurement] = Dating(measurement, self.clock, self.campaign.judged_at)
-        return self._datings[measurement]
+        if measurement.id not in self._datings:
+            self._datings[measurement.id] = Dating(measurement, self.clock, self.campaign.judged_at)
+        return self._datings[measurement.id]
 
     def faults(self, measurement: Measurement, *, alone: bool = False) -> list[Fault]:
         """Why it cannot have been made as it is recorded. With `alone`, whatever else is on record."""
         own = list(self.dating(measurement).faults(self.campaign))
-        return own if alone else [*own, *self._faults.get(measurement, {}).values()]
+        return own if alone else [*own, *self._faults.get(measurement.id, {}).values()]
 
     def _impossible(self) -> Iterator[tuple[Measurement, Fault]]:
         measurements = self.campaign.measurements
