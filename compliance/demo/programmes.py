@@ -37,13 +37,15 @@ def expose_plb(tests: ExposureSet) -> None:
 
 
 def run_down_plb(tests: ExposureSet) -> datetime:
-    """Clause 8.1. Returns the time half an hour after the 24 h."""
-    log = tests.log([ROOM, (70, -30, 45), (630, -30, 45), (15, -20, 45), (26 * 60, -20, 45)], 300)
+    """Clause 8.1. Returns the time half an hour after the 24 h, which is early in a working day."""
     on_min = 778
+    end_min = on_min + _DAY_MIN + 30
+    tests.wait((9 * 60 - end_min - 60 * tests.end.hour - tests.end.minute) % _DAY_MIN)
+    log = tests.log([ROOM, (70, -30, 45), (630, -30, 45), (15, -20, 45), (26 * 60, -20, 45)], 300)
     used = (log.x / 60 - on_min) / _DAY_MIN
     power_dbm = np.where(used < 0, -60, 37.2 - 0.7 * used**2)
     log.channels[1:] = [Channel("Peak power", "dBm", power_dbm.round(2))]
-    at_end = tests.end + timedelta(minutes=on_min + _DAY_MIN + 30)
+    at_end = tests.end + timedelta(minutes=end_min)
     aged = {"ageing_time": "3 h", "ageing_substantiated": True}
     tests.logged("8.1", "battery", log, switch_on=tests.at(on_min), parameters=aged)
     return at_end
