@@ -200,9 +200,11 @@ def test_each_range_of_a_receiver_has_its_bandwidth_and_both_polarisations_count
 
     wide = [scan(30, 1000, levels={160: -70}), scan(1000, 2000, rbw="1 MHz")]
     narrow = scan(156, 165, rbw="9 kHz")
-    assert cabinet(*wide) == "pass incomplete"
+    # At face value the wide trace is over -74 dBm at 160 MHz, where it has the wrong bandwidth.
+    assert cabinet(*wide) == "invalid incomplete"
+    assert cabinet(scan(30, 1000), wide[1]) == "pass incomplete"
     assert cabinet(*wide, narrow) == "pass pass"
     assert cabinet(*wide, scan(156, 165, rbw="9 kHz", levels={160: -73.9})) == "fail pass"
-    assert cabinet(*wide, narrow | {"polarisation": "vertical"}) == "pass incomplete"
+    assert cabinet(*wide, narrow | {"polarisation": "vertical"}) == "invalid incomplete"
     ranges = ((30e6, 156e6, 120e3), (156e6, 165e6, 9e3), (165e6, 1e9, 120e3), (1e9, 2e9, 1e6))
     assert cabinet(scan(rbw=None, rbw_ranges_hz=ranges)) == "pass pass"

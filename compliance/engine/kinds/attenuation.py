@@ -11,14 +11,18 @@ from pydantic import Field
 from compliance.engine.evaluation import Check, Result
 from compliance.engine.kinds.azimuths import around, even_steps
 from compliance.engine.kinds.radiated import radiated_power
+from compliance.engine.kinds.relative_scan import scan_results
+from compliance.engine.kinds.traces import traces_of
 from compliance.engine.limits import Observed, combine, judge, root_sum_square
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
 from compliance.engine.validity import as_read
+from labsys.faults import Fault
 from labsys.units import Quantity, show
 from labsys.validation import like
 from measurements.evidence import Entry, Measurement
+from measurements.evidence.entry import TRACE
 
 _LEVEL = "receiver_level"
 
@@ -32,13 +36,18 @@ def _emission_hz(scope: Scope, entry: Entry) -> Fraction | None:
 
 def _field(received: Observed, entry: Entry) -> Observed:
     if (factor := entry.antenna_factor) is None:
-        return replace(received, faults=(*received.faults, "the antenna factor was not recorded"))
+        return replace(
+            received, faults=(*received.faults, Fault("not-recorded", "the antenna factor was not recorded"))
+        )
     field = Quantity(received.number.to("dBm") + factor.value, "dBm")
     return replace(received, amount=field, formula=f"{received.amount} + {factor}")
 
 
 class Attenuation(Rule):
-    """There is a check for each frequency that is not a channel. One within `listed_within` is marked."""
+    """There is a check for each frequency that is not a channel. One within `listed_within` is marked.
+
+    A scan that names the clause gets a check of its own.
+    """
 
     how = (
         "The fundamental's highest field less the emission's, each being receiver level plus antenna factor."
@@ -56,12 +65,19 @@ class Attenuation(Rule):
     def asks(self, point: Point) -> dict[str, tuple[str, ...]]:
         return {_LEVEL: ("frequency", "antenna_factor", "azimuth", "height", "polarisation")}
 
+    def terms(self, name: str) -> tuple[str, ...]:
+        # An emission counts in either polarisation.
+        return ("polarisation",) if name == TRACE else super().terms(name)
+
     def checks_on(self, scope: Scope, start: Point) -> Iterator[Check]:
         emissions: dict[Fraction, list[Measurement]] = defaultdict(list)
         for m in scope.in_state(start, scope.offered(_LEVEL)):
             if hertz := _emission_hz(scope, m.entry):
                 emissions[hertz].append(m)
         bare = replace(start, channel=None)
+        readings = [m for found in emissions.values() for m in found]
+        if scanned := list(self._scanned(scope, start, readings)):
+            yield self.check(scope, replace(bare, label="scan"), scanned, asks={}, steps=())
         if not emissions:
             yield self.check(scope, bare, [])
         fundamentals = self._fields(scope, start, self.evidence(scope, start, _LEVEL))
@@ -94,6 +110,23 @@ class Attenuation(Rule):
         else:
             return None
         return [judge(one, self.bounds(scope, point)) for one in self._below(fundamentals, emission)]
+
+    def _scanned(self, scope: Scope, point: Point, readings: list[Measurement]) -> Iterator[Result]:
+        files = scope.in_state(point, scope.offered(TRACE, pinned=True))
+        traces = [trace for m in files if m.entry.analysis == "spectrum" for trace in traces_of(m)]
+        if not traces or not point.channel or not (least := self.bounds(scope, point).low):
+            return
+        channels = sorted(scope.definition.channel, key=lambda channel: channel is not point.channel)
+        carriers = [n for channel in channels for n in channel.nominals(scope.answers)[-1:]]
+        received = [one.number.to("dBm") for one in self.readings(scope, point, _LEVEL) if one.sound]
+        yield from scan_results(
+            scope,
+            [(trace, self.observed(scope, point, trace, TRACE)) for trace in traces],
+            [m for m in readings if self.observed(scope, point, m, _LEVEL).sound],
+            carriers_hz=[float(each.to("Hz")) for each in (*carriers, *scope.definition.other_carriers)],
+            least=least,
+            received_dbm=float(max(received)) if received else None,
+        )
 
     def _fields(self, scope: Scope, point: Point, measurements: list[Measurement]) -> list[Observed]:
         bearings = [(m.entry, _field(self.observed(scope, point, m, _LEVEL), m.entry)) for m in measurements]

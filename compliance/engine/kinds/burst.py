@@ -6,17 +6,32 @@ from typing import Annotated
 
 import numpy as np
 
+from compliance.engine.admission.headers import hold_faults
 from compliance.engine.declaration import show_answer
 from compliance.engine.evaluation import Result
+from compliance.engine.kinds.mask_points import against_mask
+from compliance.engine.kinds.noise import thermal_faults
 from compliance.engine.kinds.reading import QuantityName, Reading
-from compliance.engine.kinds.traces import Values, covered, decibels, in_words, levels_db, without
+from compliance.engine.kinds.trace_repeats import of_each_file, with_repeats
+from compliance.engine.kinds.traces import (
+    Bins,
+    Values,
+    covered,
+    decibels,
+    guard_band_db,
+    in_words,
+    levels_db,
+    spectrum_of,
+    traces_of,
+    without,
+)
 from compliance.engine.limits import Bounds, Observed, judge, ranked
-from compliance.engine.naming import signed
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
 from compliance.engine.terms import Hertz, Limit, Variant, Variants, When
 from compliance.engine.validity import as_read
+from labsys.faults import Fault
 from labsys.figures import Figure, Series
 from labsys.units import Quantity, show
 from labsys.units.quantity import exact
@@ -110,7 +125,8 @@ class AssignedChannel(Rule):
             notes=carrier.notes + (() if stated else ("No channel is declared; this is the nearest.",)),
         )
         if stated and stated.to("Hz") != channel.frequency.to("Hz"):
-            error = replace(error, faults=(*error.faults, f"{stated} is not an assigned channel"))
+            unassigned = Fault("channel", f"{stated} is not an assigned channel", "Correct the channel")
+            error = replace(error, faults=(*error.faults, unassigned))
         return judge(error, Bounds.either_side(channel.within), guard)
 
 
@@ -141,15 +157,18 @@ class StepMask(Rule):
         return f"Record a capture or a peak-hold trace of {self.band[0]} to {self.band[1]} ({point_text})."
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
-        return [self._compare(scope, point, m)[0] for m in self._traces(scope, point)]
+        judged = [(trace, self._compare(scope, point, trace)[0]) for trace in self._traces(scope, point)]
+        return [result for _, result in of_each_file(scope, with_repeats(judged, (), scope.answers))]
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
         if measurement.entry.analysis not in self.analyses or not measurement.spectrum:
             return None
-        return [self._compare(scope, Point("any"), measurement)[0]]
+        traces = (trace for trace in traces_of(measurement) if not spectrum_of(trace).set_aside)
+        return [self._compare(scope, Point("any"), trace)[0] for trace in traces]
 
     def figures(self, scope: Scope, point: Point) -> tuple[Figure, ...]:
-        pairs = [self._compare(scope, point, m) for m in self._traces(scope, point)]
+        traces = (trace for trace in self._traces(scope, point) if not spectrum_of(trace).set_aside)
+        pairs = [self._compare(scope, point, trace) for trace in traces]
         return next(
             (figures for worst in ranked(r for r, _ in pairs) for r, figures in pairs if r is worst), ()
         )
@@ -157,7 +176,7 @@ class StepMask(Rule):
     def _traces(self, scope: Scope, point: Point) -> list[Measurement]:
         named_here = scope.offered(TRACE, pinned=True)
         found = scope.at(point, scope.offered(TRACE, pinned=self.pinned))
-        return [m for m in found if m in named_here or m.entry.analysis == "burst"]
+        return [t for m in found if m in named_here or m.entry.analysis == "burst" for t in traces_of(m)]
 
     def _allowed(self, offset_hz: Values) -> Values:
         """Where two steps meet, the stricter."""
@@ -167,37 +186,36 @@ class StepMask(Rule):
     def _compare(
         self, scope: Scope, point: Point, measurement: Measurement
     ) -> tuple[Result, tuple[Figure, ...]]:
-        spectrum, trace = measurement.spectrum, self.observed(scope, point, measurement, TRACE)
-        assert spectrum
+        spectrum, trace = spectrum_of(measurement), self.observed(scope, point, measurement, TRACE)
+        faults = (*trace.faults, *hold_faults(measurement), *thermal_faults(spectrum))
         level, band = levels_db(spectrum), (float(self.band[0].to("Hz")), float(self.band[1].to("Hz")))
-        inside = (spectrum.frequency_hz >= band[0]) & (spectrum.frequency_hz <= band[1])
+        bins = Bins.of(spectrum.frequency_hz)
+        inside = bins.lying_in([band])
         if level is None or not np.isfinite(level[inside]).any():
-            fault = "the trace has no readings of a known unit in the band"
-            return judge(replace(trace, faults=(*trace.faults, fault)), Bounds()), ()
-        holes = without([band], covered(spectrum.frequency_hz, np.isfinite(level), spectrum.rbw_hz or 0))
-        inside &= np.isfinite(level)
-        frequency_hz, relative = spectrum.frequency_hz[inside], level[inside] - level[inside].max()
+            cause = "the trace has no readings of a known unit in the band"
+            empty = Fault("no-readings", cause, "Check the trace's span and its units")
+            return judge(replace(trace, faults=(*faults, empty)), Bounds()), ()
+        holes = without([band], covered(spectrum, bins, np.isfinite(level)))
+        top = int(np.nanargmax(np.where(inside, level, np.nan)))
         carrier = measurement.values.get(_CARRIER)
         measured = carrier.amount if carrier else None
-        centre_hz = (
-            float(measured.to("Hz")) if isinstance(measured, Quantity) else frequency_hz[relative.argmax()]
-        )
-        offset_hz = frequency_hz - centre_hz
-        allowed = self._allowed(offset_hz)
-        worst = int(np.where(allowed < 0, allowed - relative, np.inf).argmin())
+        centre_hz = float(measured.to("Hz") if isinstance(measured, Quantity) else bins.at_hz[top])
+        guard_db = guard_band_db(trace, scope.guard_factor)
+        points = against_mask(spectrum, level - level[top], centre_hz, band, self._allowed, guard_db)
+        offset_hz, relative, worst = points.offset_hz, points.relative, points.worst
         observed = replace(
             trace,
             amount=Quantity(decibels(relative[worst]), "dBc"),
-            formula=f"Worst at {signed(Quantity(exact(round(offset_hz[worst])), 'Hz'))} from the carrier.",
+            faults=(*faults, *points.faults),
+            formula=f"Worst at {points.where} from the carrier.",
             lacking=f"the band must be covered whole; {in_words(holes)} is missing" if holes else "",
             final=1,
         )
         series = (
             Series("Peak hold", offset_hz / 1e3, relative),
-            Series("Mask", offset_hz / 1e3, allowed, "limit"),
+            Series("Mask", offset_hz / 1e3, self._allowed(offset_hz), "limit"),
             Series("Worst", offset_hz[[worst]] / 1e3, relative[[worst]], "worst"),
         )
-        result = judge(
-            observed, Bounds(high=Quantity(exact(float(allowed[worst])), "dBc")), scope.guard_factor
-        )
-        return result, (Figure(self.label, "Offset from the carrier (kHz)", "Level (dBc)", series),)
+        result = judge(observed, Bounds(high=Quantity(exact(points.limit), "dBc")), scope.guard_factor)
+        figure = Figure(self.label, "Offset from the carrier (kHz)", "Level (dBc)", series)
+        return replace(result, at_hz=centre_hz + float(offset_hz[worst])), (figure,)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated
 
 import numpy as np
@@ -10,16 +11,19 @@ from pydantic import Field
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
 from compliance.engine.kinds.routes import by_substitution, over_path
-from compliance.engine.kinds.scans import Bandwidth, Peak, Range, Scan, scan_figures, scan_of
-from compliance.engine.kinds.traces import Repeat, Stretch, Values, decibels, in_words, without
-from compliance.engine.limits import Bounds, Observed, judge, sentence
+from compliance.engine.kinds.scan_figures import scan_figures
+from compliance.engine.kinds.scan_results import Scans
+from compliance.engine.kinds.scans import scan_of
+from compliance.engine.kinds.search import Bandwidth, Range, Search
+from compliance.engine.kinds.trace_repeats import Judged, is_valid, of_each_file
+from compliance.engine.kinds.traces import Repeat, Stretch, common, in_words, spectrum_of, traces_of
+from compliance.engine.limits import Bounds, Observed, judge
 from compliance.engine.method import Requirement
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
-from compliance.engine.verdict import Verdict
+from labsys.faults import Fault
 from labsys.units import Quantity
-from labsys.units.display import show_hertz
 from labsys.validation import like, one_of
 from measurements.evidence import Measurement
 from measurements.evidence.entry import TRACE
@@ -70,20 +74,20 @@ class Emissions(Rule):
 
     def checks_on(self, scope: Scope, start: Point) -> Iterator[Check]:
         for point in self.points(scope, start):
-            carriers = self._carriers(scope)
-            traces = scope.in_state(point, scope.offered(TRACE, pinned=True))
-            wanted = without(self._whole(), carriers)
-            scans = [
-                scan_of(m, self.observed(scope, point, m, TRACE), wanted, self.bandwidths) for m in traces
-            ]
-            peaks = [self._highest(scope, scan) for scan in scans]
-            results = [result for result, _ in peaks] + list(self._components(scope, point, carriers))
+            search = self._search(scope)
+            files = scope.in_state(point, scope.offered(TRACE, pinned=True))
+            traces = [trace for m in files for trace in traces_of(m)]
+            scans = [scan_of(trace, self.observed(scope, point, trace, TRACE), search) for trace in traces]
+            components = list(self._components(scope, point, search))
+            readings = [m for m, result in components if is_valid(result)]
+            together = Scans(search, scans, readings, self.repeats, scope.answers)
+            judged = list(of_each_file(scope, [(scan.trace, together.result(scan)) for scan in scans]))
+            drawn = [scan for scan in scans if any(scan.trace is trace for trace, _ in judged)]
             title = f"{self.label}, {self.mode}" if self.mode != "transmitting" else self.label
-            closest = [at for _, at in peaks if at]
-            figures = list(scan_figures(title, scans, self.ranges, closest, carriers)) if scans else []
-            yield self.check(scope, point, results, figures)
+            results = [result for _, result in (*judged, *components)]
+            yield self.check(scope, point, results, list(scan_figures(title, drawn, search)))
             try:
-                coverage = list(self._coverage(scope, scans, wanted))
+                coverage = list(together.coverage())
             except Undeclared as missing:
                 coverage = [missing.result]
             yield self._coverage_check(scope, point, coverage)
@@ -92,16 +96,20 @@ class Emissions(Rule):
         self, scope: Scope, point: Point, measurement: Measurement, name: str, scale: Quantity | None = None
     ) -> Observed:
         observed = super().observed(scope, point, measurement, name, scale)
-        peak = Requirement(
-            key="detector", one_of=("peak",), required=name == TRACE and self.detector == "required"
+        if name != TRACE or self.detector != "required" or spectrum_of(measurement).detector:
+            return observed
+        missed = Requirement(key="detector", one_of=("peak",), required=True).missed_by(
+            measurement, scope.answers
         )
-        missed = peak.missed_by(measurement, scope.answers)
         return replace(observed, faults=(*observed.faults, missed)) if missed else observed
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
-        wanted = without(self._whole(), self._carriers(scope))
+        search = replace(self._search(scope), bandwidths=(), guard_factor=Fraction(0))
+        wanted = search.wanted
         if measurement.entry.analysis == "spectrum" and measurement.spectrum:
-            return [self._highest(scope, scan_of(measurement, Observed(None), wanted, ()))[0]]
+            traces = (trace for trace in traces_of(measurement) if not spectrum_of(trace).set_aside)
+            scans = [replace(scan_of(t, Observed(None), search), observed=Observed(None)) for t in traces]
+            return list(map(Scans(search, scans, (), (), scope.answers).worst, scans))
         entry, frequency = measurement.entry, measurement.entry.frequency
         if value := measurement.values.get(self.quantity):
             power = Observed(value.amount)
@@ -115,12 +123,14 @@ class Emissions(Rule):
             return None
         # Without a frequency it could lie in any range.
         where_hz = [float(frequency.to("Hz"))] if frequency else [low for low, _ in wanted]
-        limits = (self._limit_at_frequency(f) for f in where_hz if any(a <= f <= b for a, b in wanted))
+        limits = (search.limit_at(f) for f in where_hz if any(a <= f <= b for a, b in wanted))
         return [judge(power, Bounds(high=limit)) for limit in limits]
 
     def _whole(self) -> list[Stretch]:
-        everything = [(0.0, np.inf)]
-        return without(everything, without(everything, (r.stretch for r in self.ranges)))
+        return common([(0.0, np.inf)], (r.stretch for r in self.ranges))
+
+    def _search(self, scope: Scope) -> Search:
+        return Search(self.ranges, self.bandwidths, self._carriers(scope), scope.guard_factor)
 
     def _carriers(self, scope: Scope) -> list[Stretch]:
         if not self.leave_out:
@@ -134,87 +144,44 @@ class Emissions(Rule):
         ]
         return [(float(nominal - width_hz), float(nominal + width_hz)) for nominal in nominals]
 
-    def _limit_at_frequency(self, frequency_hz: float) -> Quantity | None:
-        """Where two ranges meet, the stricter."""
-        return min((r.max for r in self.ranges if r.has(frequency_hz)), key=lambda m: m.to("W"), default=None)
-
-    def _components(self, scope: Scope, point: Point, carriers: list[Stretch]) -> Iterator[Result]:
+    def _components(self, scope: Scope, point: Point, search: Search) -> Iterator[Judged]:
         for name in self.asks(point):
             for m in scope.in_state(point, scope.offered(name, pinned=self.pinned)):
-                one, frequency, rbw = self.observed(scope, point, m, name), m.entry.frequency, m.entry.rbw
-                frequency_hz = float(frequency.to("Hz")) if frequency else None
+                one, frequency = self.observed(scope, point, m, name), m.entry.frequency
                 if name != self.quantity:
-                    if frequency_hz is None:
+                    # Without a frequency or this clause, a generator's level is that of the carrier.
+                    if frequency is None and m not in scope.offered(name, pinned=True):
                         continue
                     one = by_substitution(one, m.entry, self.reference_gain)
-                if frequency_hz is None:
-                    yield judge(
-                        replace(one, faults=(*one.faults, "its frequency was not recorded")), Bounds()
-                    )
+                if frequency is None:
+                    yield m, self._unplaced(scope, one)
                     continue
-                limit = self._limit_at_frequency(frequency_hz)
-                if limit is None or any(low < frequency_hz < high for low, high in carriers):
+                frequency_hz = float(frequency.to("Hz"))
+                limit = search.limit_at(frequency_hz)
+                if limit is None or any(low < frequency_hz < high for low, high in search.carriers):
                     scope.pass_over(
                         m, f"{frequency} lies outside the range that {scope.clause.number} covers."
                     )
                     continue
-                wanted = [b for b in self.bandwidths if b.has(frequency_hz)]
-                if rbw and wanted and not any(b.allows(float(rbw.to("Hz"))) for b in wanted):
-                    one = replace(
-                        one, faults=(*one.faults, f"the bandwidth was {rbw}; it must be {wanted[0]}")
-                    )
-                one = replace(one, formula=f"At {frequency}. {one.formula}".strip())
-                yield judge(one, Bounds(high=limit), scope.guard_factor)
+                faults = (*one.faults, *self._bandwidth_faults(search, frequency_hz, m.entry.rbw))
+                one = replace(one, faults=faults, formula=f"At {frequency}. {one.formula}".strip())
+                yield m, judge(one, Bounds(high=limit), scope.guard_factor)
 
-    def _allowed_dbm(self, frequency_hz: Values) -> Values:
-        limits = [np.where(r.has(frequency_hz), float(r.max.to("dBm")), np.inf) for r in self.ranges]
-        return np.asarray(np.min(limits, axis=0))
+    def _unplaced(self, scope: Scope, component: Observed) -> Result:
+        """Without a frequency it could lie where the limit is strictest, and nothing can repeat it."""
+        strictest = min(self.ranges, key=lambda r: r.max.to("W"))
+        fault = Fault("not-recorded", "its frequency was not recorded", "Correct the entry to state it")
+        component = replace(component, faults=(*component.faults, fault))
+        result = judge(component, Bounds(high=strictest.max), scope.guard_factor)
+        return replace(result, at_hz=strictest.stretch[0])
 
-    def _highest(self, scope: Scope, scan: Scan) -> tuple[Result, Peak | None]:
-        if not np.isfinite(scan.level).any():
-            return judge(scan.observed, Bounds()), None
-        margins = self._allowed_dbm(scan.frequency_hz) - scan.level
-        worst = int(np.nanargmin(margins))
-        frequency_hz, level = float(scan.frequency_hz[worst]), float(scan.level[worst])
-        limit = self._limit_at_frequency(frequency_hz)
-        assert limit
-        value = Quantity(limit.to("dBm") - decibels(margins[worst]), "dBm")
-        formula = f"Worst at {show_hertz(frequency_hz)}: {level:.2f} dBm."
-        result = judge(
-            replace(scan.observed, amount=value, formula=formula), Bounds(high=limit), scope.guard_factor
-        )
-        if result.verdict is Verdict.FAIL:
-            result = replace(result, reason=f"At {show_hertz(frequency_hz)}: {result.reason}")
-        return result, (float(margins[worst]), frequency_hz, level) if scan.observed.sound else None
-
-    def _coverage(self, scope: Scope, scans: list[Scan], wanted: list[Stretch]) -> Iterator[Result]:
-        yield from (judge(scan.observed, Bounds()) for scan in scans if not scan.observed.sound)
-        sound = [scan for scan in scans if scan.observed.sound]
-        if not sound:
-            return
-        named = [r for r in self.repeats if any(getattr(scan.measurement.entry, r.key) for scan in sound)]
-        groups = {
-            f" {r}": [scan for scan in sound if r.is_served_by(scan.measurement)]
-            for r in named
-            if scope.answers.holds(r.when)
-        } or {"": sound}
-        holes = {
-            name: without(wanted, (c for scan in group for c in scan.covers))
-            for name, group in groups.items()
-        }
-        missing = [f"scan {in_words(stretches)}{name}" for name, stretches in holes.items() if stretches]
-        widths = [sum(high - low for low, high in stretches) for stretches in (wanted, *holes.values())]
-        share = np.floor(1000 * (1 - max(widths[1:]) / widths[0])) / 10
-        share = min(share, 99.9) if missing else 100.0
-        yield Result(
-            Verdict.INCOMPLETE if missing else Verdict.PASS,
-            sentence(missing),
-            float(share),
-            "%",
-            value_text=f"{share:g} %",
-            notes=tuple(dict.fromkeys(note for scan in sound for note in scan.observed.notes)),
-            evidence=tuple(scan.measurement.id for scan in sound),
-        )
+    def _bandwidth_faults(self, search: Search, frequency_hz: float, rbw: Quantity | None) -> Iterator[Fault]:
+        wanted = [b for b in self.bandwidths if b.has(frequency_hz)]
+        if rbw and wanted:
+            rbw_hz = float(rbw.to("Hz"))
+            is_beside = any(low <= frequency_hz <= high for low, high in search.beside_carriers(rbw_hz))
+            if not is_beside and not any(b.allows(rbw_hz) for b in wanted):
+                yield Fault("bandwidth", f"the bandwidth was {rbw}; it must be {wanted[0]}")
 
     def _coverage_check(self, scope: Scope, point: Point, results: list[Result]) -> Check:
         limit = f"all of {in_words(self._whole())}"

@@ -7,17 +7,33 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
+from compliance.engine.admission.headers import hold_faults
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.frequency import FrequencyError
+from compliance.engine.kinds.mask_points import against_mask
+from compliance.engine.kinds.noise import thermal_faults
 from compliance.engine.kinds.radiated import radiated_power
-from compliance.engine.kinds.traces import Repeat, covered, decibels, in_words, levels_db, without
+from compliance.engine.kinds.trace_repeats import of_each_file, with_repeats
+from compliance.engine.kinds.traces import (
+    Bins,
+    Repeat,
+    Values,
+    covered,
+    decibels,
+    guard_band_db,
+    in_words,
+    levels_db,
+    spectrum_of,
+    traces_of,
+    without,
+)
 from compliance.engine.limits import Bounds, Observed, combine, judge, ranked, withheld
-from compliance.engine.naming import signed
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
 from compliance.engine.verdict import Verdict
 from labsys.errors import InputError
+from labsys.faults import Fault
 from labsys.figures import Figure, Series
 from labsys.units import Quantity
 from labsys.units.display import show_hertz, show_number
@@ -63,10 +79,12 @@ class Mask(Rule):
         return super().settings(scope, point) | scope.pin
 
     def results(self, scope: Scope, point: Point) -> list[Result]:
-        traces = list(self._traces(scope, point))
-        results = [result for result, _ in self._judged(scope, point, traces)]
-        passed = {result.evidence[0] for result in results if result.verdict is Verdict.PASS}
-        sound = [trace for trace in traces if trace.id in passed]
+        judged = [
+            (trace, result) for trace, result, _ in self._judged(scope, point, self._traces(scope, point))
+        ]
+        judged = list(of_each_file(scope, with_repeats(judged, self.repeats, scope.answers)))
+        results = [result for _, result in judged]
+        sound = [trace for trace, result in judged if result.verdict is Verdict.PASS]
         unserved = [r for r in self.repeats if sound and not any(map(r.is_served_by, sound))]
         missing = " and ".join(str(repeat) for repeat in unserved if scope.answers.holds(repeat.when))
         reason = f"Also record a trace {missing}, or one of the whole sequence."
@@ -78,11 +96,12 @@ class Mask(Rule):
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
         if measurement.entry.analysis != "spectrum" or not measurement.spectrum:
             return None
-        return [result for result, _ in self._judged(scope, Point("any"), [measurement])]
+        judged = self._judged(scope, Point("any"), [measurement])
+        return [result for trace, result, _ in judged if not spectrum_of(trace).set_aside]
 
     def figures(self, scope: Scope, point: Point) -> tuple[Figure, ...]:
         judged = self._judged(scope, point, self._traces(scope, point))
-        drawn = {id(result): (result, figure) for result, figure in judged if figure}
+        drawn = {id(r): (r, figure) for t, r, figure in judged if figure and not spectrum_of(t).set_aside}
         return tuple(drawn[id(worst)][1] for worst in ranked(result for result, _ in drawn.values())[:1])
 
     def _traces(self, scope: Scope, point: Point) -> Iterator[Measurement]:
@@ -96,8 +115,8 @@ class Mask(Rule):
 
     def _judged(
         self, scope: Scope, point: Point, offered: Iterable[Measurement]
-    ) -> Iterator[tuple[Result, Figure | None]]:
-        traces = list(offered)
+    ) -> Iterator[tuple[Measurement, Result, Figure | None]]:
+        traces = [trace for measurement in offered for trace in traces_of(measurement)]
         if not traces:
             return
         there, rule = scope.rule_in(self.carrier_from, FrequencyError)
@@ -111,11 +130,14 @@ class Mask(Rule):
         powers = [power for power in radiated_power(scope, self.power_from) if power.sound]
         for measurement in traces:
             trace = self.observed(scope, point, measurement, TRACE)
+            further = (*hold_faults(measurement), *thermal_faults(spectrum_of(measurement)))
+            trace = replace(trace, faults=(*trace.faults, *further))
             own = [c for c in carriers if c[0].evidence == trace.evidence]
             needs = [f"the carrier frequency of {self.carrier_from}"] if not carriers else []
             needs += [f"the radiated power of {self.power_from}"] if not powers else []
             if needs:
-                yield judge(replace(trace, lacking=f"the mask needs {' and '.join(needs)}"), Bounds()), None
+                waiting = replace(trace, lacking=f"the mask needs {' and '.join(needs)}")
+                yield measurement, judge(waiting, Bounds()), None
                 continue
             # The highest power gives the lowest floor.
             power = max(powers, key=lambda one: one.number.to("dBm"))
@@ -124,9 +146,8 @@ class Mask(Rule):
                 window_hz = (
                     tolerance.to("") * nominal_hz if tolerance.dimension == "ratio" else tolerance.to("Hz")
                 )
-                yield self._compare(
-                    scope, measurement, trace, carrier, power, (float(nominal_hz), float(window_hz))
-                )
+                window = float(nominal_hz), float(window_hz)
+                yield measurement, *self._compare(scope, measurement, trace, carrier, power, window)
 
     def _compare(
         self,
@@ -137,59 +158,53 @@ class Mask(Rule):
         power: Observed,
         window_hz: tuple[float, float],
     ) -> tuple[Result, Figure | None]:
-        spectrum = measurement.spectrum
-        assert spectrum
+        spectrum, half_span = spectrum_of(measurement), self.corners[-1][0]
         level = levels_db(spectrum)
         if level is None:
-            return judge(
-                replace(trace, faults=(*trace.faults, "the trace's unit is not known")), Bounds()
-            ), None
+            unknown = Fault("unit", "the trace's unit is not known", "State the unit of its levels")
+            return judge(replace(trace, faults=(*trace.faults, unknown)), Bounds()), None
         centre_hz = float(carrier.number.to("Hz"))
         offsets_hz, mask_db = np.array([(o.to("Hz"), db.value) for o, db in self.corners], dtype=float).T
-        good = np.isfinite(level)
-        span = [(centre_hz - offsets_hz[-1], centre_hz + offsets_hz[-1])]
+        good, bins = np.isfinite(level), Bins.of(spectrum.frequency_hz)
+        span = centre_hz - offsets_hz[-1], centre_hz + offsets_hz[-1]
         faults = list(trace.faults)
-        if holes := without(span, covered(spectrum.frequency_hz, good, spectrum.rbw_hz or 0)):
-            faults.append(
-                f"the trace must span ±{self.corners[-1][0]}, and has no readings from {in_words(holes)}"
-            )
+        if holes := without([span], covered(spectrum, bins, good)):
+            cause = f"the trace must span ±{half_span}, and has no readings from {in_words(holes)}"
+            faults.append(Fault("span", cause))
         elif (swept_hz := np.ptp(spectrum.frequency_hz[good])) < 2 * offsets_hz[-1] * (1 - _SPAN_SLACK):
-            faults.append(
-                f"the trace must span ±{self.corners[-1][0]}, and is only {show_hertz(swept_hz)} wide"
-            )
+            cause = f"the trace must span ±{half_span}, and is only {show_hertz(swept_hz)} wide"
+            faults.append(Fault("span", cause))
         at_carrier = good & (np.abs(spectrum.frequency_hz - window_hz[0]) <= window_hz[1])
-        offset_hz = spectrum.frequency_hz - centre_hz
-        inside = good & (np.abs(offset_hz) <= offsets_hz[-1])
-        if not at_carrier.any() or not inside.any():
-            faults.append("the trace has no point within the carrier's tolerance, so it has no 0 dBc")
+        if not at_carrier.any() or not (good & bins.lying_in([span])).any():
+            cause = "the trace has no point within the carrier's tolerance, so it has no 0 dBc"
+            faults.append(Fault("no-readings", cause, "Centre the trace on the carrier, in finer steps"))
             return judge(replace(trace, faults=tuple(faults)), Bounds()), None
 
         floor_dbc = float(self.floor.to("dBm") - power.number.to("dBm"))
-        offset_hz, relative = offset_hz[inside], level[inside] - level[at_carrier].max()
-        allowed = np.maximum(np.interp(np.abs(offset_hz), offsets_hz, mask_db), floor_dbc)
-        margins = np.round(allowed - relative, 9)
-        # The reference itself lies on the mask's top, where it would hide the margin that matters.
-        telling = np.where((allowed >= mask_db.max()) & (margins >= 0), np.inf, margins)
-        worst = int(telling.argmin())
-        where = signed(Quantity(exact(round(offset_hz[worst])), "Hz"))
+
+        def mask(offset_hz: Values) -> Values:
+            return np.maximum(np.interp(np.abs(offset_hz), offsets_hz, mask_db), floor_dbc)
+
+        guard_db = guard_band_db(trace, scope.guard_factor)
+        points = against_mask(spectrum, level - level[at_carrier].max(), centre_hz, span, mask, guard_db)
+        offset_hz, relative, worst, where = points.offset_hz, points.relative, points.worst, points.where
         formula = (
             f"Worst at {where} from the carrier. "
             f"Floor: {self.floor} − {float(power.number.to('dBm')):.2f} dBm = {floor_dbc:.1f} dBc."
         )
-        limit = decibels(allowed[worst])
-        value = Quantity(limit - decibels(margins[worst]), "dBc")
-        observed = combine(
-            value, (replace(trace, faults=tuple(faults)), carrier, power), formula, trace.uncertainty
-        )
+        limit = decibels(points.limit)
+        value = Quantity(limit - decibels(points.limit - relative[worst]), "dBc")
+        trace = replace(trace, faults=(*faults, *points.faults))
+        observed = combine(value, (trace, carrier, power), formula, trace.uncertainty)
         result = judge(observed, Bounds(high=Quantity(limit, "dBc")), scope.guard_factor)
         shown = f"≤ {show_number(limit, apart_from=[value.value, exact(result.value_text.split()[0])])} dBc"
         reason = result.reason.replace(result.limit_text, f"{shown} at {where}")
         line_hz = np.linspace(-offsets_hz[-1], offsets_hz[-1], 601)
-        line = np.maximum(np.interp(np.abs(line_hz), offsets_hz, mask_db), floor_dbc)
         series = (
             Series("Peak hold", offset_hz / 1e3, relative),
-            Series("Mask", line_hz / 1e3, line, "limit"),
+            Series("Mask", line_hz / 1e3, mask(line_hz), "limit"),
             Series("Worst", offset_hz[[worst]] / 1e3, relative[[worst]], "worst"),
         )
         figure = Figure(self.label, "Offset from the carrier (kHz)", "Level (dBc)", series)
-        return replace(result, limit_text=f"{shown} at {where}", reason=reason), figure
+        at_hz = centre_hz + float(offset_hz[worst])
+        return replace(result, limit_text=f"{shown} at {where}", reason=reason, at_hz=at_hz), figure

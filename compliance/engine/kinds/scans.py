@@ -1,160 +1,159 @@
-"""One trace of a scan for emissions: which of its points are evidence, and what they cover."""
+"""One trace of a scan for emissions: which of its points are judged, what they cover, and what stays open."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import Field, model_validator
 
-from compliance.engine.kinds.traces import Stretch, Values, covered, in_words, levels_dbm, without
-from compliance.engine.limits import Bounds, Observed, sentence
-from compliance.engine.terms import Hertz
-from labsys.errors import InputError
-from labsys.figures import Band, Figure, Series
+from compliance.engine.kinds.noise import floor_of, thermal_faults, too_noisy
+from compliance.engine.kinds.search import Search
+from compliance.engine.kinds.skirt import skirt_of
+from compliance.engine.kinds.traces import (
+    Bins,
+    Points,
+    Stretch,
+    Values,
+    bandwidths_hz,
+    common,
+    covered,
+    guard_band_db,
+    in_words,
+    levels_dbm,
+    spectrum_of,
+    without,
+)
+from compliance.engine.limits import Observed, sentence
+from labsys.faults import Fault
 from labsys.units import Quantity
 from labsys.units.display import show_hertz
-from labsys.units.quantity import exact
-from labsys.validation import Strict, like
+from measurements.analysis.result import Spectrum
 from measurements.evidence import Measurement
 
-# A trace's closest approach to the limit: margin in dB, frequency in Hz, level in dBm.
-Peak = tuple[float, float, float]
 
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """Points that are over a limit, but of which the trace cannot say that they are a failure.
 
-class _Span(Strict):
-    start: Hertz = Field(alias="from")
-    stop: Hertz = Field(alias="to")
+    `fault` says why, given the stretches in words. It is None where the whole trace is refused. `of_peaks`
+    tells points that stand for single emissions, which a reading can repeat, from those that hide a stretch.
+    """
 
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if not 0 < self.stretch[0] < self.stretch[1]:
-            raise InputError(f"{self.start} to {self.stop} is no range", remedy="Let it rise from above zero")
-        return self
-
-    @property
-    def stretch(self) -> Stretch:
-        return float(self.start.to("Hz")), float(self.stop.to("Hz"))
-
-    def has(self, frequency_hz: Values | float) -> NDArray[np.bool_]:
-        return np.asarray((frequency_hz >= self.stretch[0]) & (frequency_hz <= self.stretch[1]))
-
-
-class Range(_Span):
-    max: Annotated[Quantity, like("dBm")]
-
-
-class Bandwidth(_Span):
-    min: Hertz
-    max: Hertz
-
-    def allows(self, rbw_hz: float) -> bool:
-        return self.min.to("Hz") <= exact(rbw_hz) <= self.max.to("Hz")
-
-    def __str__(self) -> str:
-        return str(Bounds(self.min, self.max))
+    points: Points
+    stretches: list[Stretch]
+    limit: Quantity
+    fault: Callable[[str], Fault] | None
+    of_peaks: bool = False
+    # Its points lie in the band that is left out, so they show no level and only leave a hole.
+    is_hole: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """`level` is in dBm, and NaN wherever the trace is no evidence."""
+    """`level` is in dBm. `allowed` is the limit at each point that is `judged`."""
 
-    measurement: Measurement
+    trace: Measurement
     observed: Observed
-    frequency_hz: Values
+    bins: Bins
     level: Values
+    allowed: Values
+    judged: Points
+    shown: Points
+    skirt: Points
     covers: list[Stretch]
+    doubts: tuple[Doubt, ...]
 
-    def within(self, span: _Span) -> Self:
-        inside = span.has(self.frequency_hz)
-        return replace(self, frequency_hz=self.frequency_hz[inside], level=self.level[inside])
+    def worst(self) -> int | None:
+        """The judged point with the least margin. A skirt under the limit is no emission to report."""
+        points = np.flatnonzero(own if (own := self.judged & ~self.skirt).any() else self.judged)
+        return int(points[(self.allowed - self.level)[points].argmin()]) if len(points) else None
 
 
-def scan_of(
-    measurement: Measurement, observed: Observed, wanted: list[Stretch], bandwidths: Sequence[Bandwidth]
-) -> Scan:
-    """The part of a trace that lies in the wanted stretches and has the right bandwidth there."""
-    spectrum = measurement.spectrum
-    assert spectrum
-    frequency_hz, level = spectrum.frequency_hz, levels_dbm(spectrum)
-    faults, notes = list(observed.faults), list(observed.notes)
+def too_coarse(where: str) -> Fault:
+    return Fault(
+        "coarse-steps",
+        f"a point that is over the limit {where} stands for other frequencies too",
+        "Sweep that stretch in finer steps",
+    )
+
+
+def scan_of(trace: Measurement, observed: Observed, search: Search, level: Values | None = None) -> Scan:
+    """`level` stands in for the trace's own levels in dBm, where only ratios count."""
+    spectrum, wanted = spectrum_of(trace), search.wanted
+    bins, level = Bins.of(spectrum.frequency_hz), levels_dbm(spectrum) if level is None else level
+    faults, notes = [*observed.faults, *thermal_faults(spectrum)], list(observed.notes)
     if level is None:
-        faults.append(f"the trace is in {spectrum.unit or 'an unknown unit'}, which is no power")
-        level = np.full(len(frequency_hz), np.nan)
-    settings = spectrum.rbw_ranges_hz or ((0.0, np.inf, spectrum.rbw_hz or 0.0),)
-    covers = covered(frequency_hz, np.isfinite(level), min(rbw for *_, rbw in settings))
-    right = [
-        (max(low, b.stretch[0]), min(high, b.stretch[1]))
-        for low, high, rbw_hz in settings
-        for b in bandwidths
-        if b.allows(rbw_hz) and low < b.stretch[1] and high > b.stretch[0]
-    ]
-    wrong = without(wanted, right) if bandwidths else []
-    usable = without(wanted, wrong)
-    judged = np.zeros(len(frequency_hz), dtype=bool)
-    for low, high in usable:
-        judged |= (frequency_hz >= low) & (frequency_hz <= high)
-
-    reached = [
-        f for low, high in wrong for f in frequency_hz[(frequency_hz > low) & (frequency_hz < high)][:1]
-    ]
-    if needed := next((b for b in bandwidths if reached and b.stretch[1] > reached[0]), None):
-        was = f"was {show_hertz(spectrum.rbw_hz)}" if spectrum.rbw_hz else "was not recorded, or is wrong"
-        misfit = f"the bandwidth {was}; from {needed.start} to {needed.stop} it must be {needed}"
+        cause = f"the trace is in {spectrum.unit or 'an unknown unit'}, which is no power"
+        faults.append(Fault("unit", cause, "State its unit, or name the set-up that makes it a power"))
+        level = np.full(len(bins.at_hz), np.nan)
+    usable = search.with_right_bandwidth(spectrum)
+    wrong = without(wanted, usable)
+    if misfit := _misfit(spectrum, bins, search, wrong):
         # One point on the edge of a range does not make a trace evidence for that range.
-        if judged.sum() <= 2:
+        if bins.lying_in(usable).sum() <= 2:
             faults.append(misfit)
         else:
             notes.append(sentence([f"part of the trace is not judged: {misfit}"]))
-    level = np.where(judged, level, np.nan)
-    if not faults and not np.isfinite(level).any():
-        faults.append(f"the trace has no reading within {in_words(wanted)}")
-    observed = replace(observed, faults=tuple(faults), notes=tuple(notes))
-    return Scan(measurement, observed, frequency_hz, level, without(usable, without(usable, covers)))
 
-
-def scan_figures(
-    title: str, scans: Sequence[Scan], ranges: Sequence[Range], peaks: Sequence[Peak], carriers: list[Stretch]
-) -> Iterator[Figure]:
-    """The whole scan, then a close-up of each range that is too narrow to be seen in it."""
-    whole = _figure(title, scans, ranges, peaks, carriers)
-    yield whole
-    edges = [edge for each in ranges for edge in each.stretch]
-    for each in ranges if whole.axes == "linear" else ():
-        low, high = each.stretch
-        parts = [scan.within(each) for scan in scans]
-        parts = [part for part in parts if np.isfinite(part.level).any()]
-        if parts and high - low < (max(edges) - min(edges)) / 100:
-            yield _figure(
-                f"{title}, {each.start} to {each.stop}",
-                parts,
-                [each],
-                [peak for peak in peaks if each.has(peak[1])],
-                [(max(a, low), min(b, high)) for a, b in carriers if a < high and b > low],
-            )
-
-
-def _figure(
-    title: str, scans: Sequence[Scan], ranges: Sequence[Range], peaks: Sequence[Peak], carriers: list[Stretch]
-) -> Figure:
-    series = [
-        Series(
-            s.measurement.name,
-            s.frequency_hz / 1e6,
-            s.level,
-            "line" if s.observed.sound else "faint",
-        )
-        for s in scans
+    good, skirt = np.isfinite(level), np.zeros(len(level), dtype=bool)
+    for carrier_hz in search.carriers_hz:
+        skirt |= skirt_of(bins, level, bandwidths_hz(spectrum), carrier_hz)
+    floor, noise = floor_of(spectrum, level)
+    skirt &= ~noise
+    guard_db = guard_band_db(observed, search.guard_factor)
+    allowed, unsure, doubts = np.full(len(level), np.inf), np.zeros(len(level), dtype=bool), []
+    for each in search.ranges:
+        limit_dbm = float(each.max.to("dBm"))
+        over = np.round(level + guard_db - limit_dbm, 9) > 0
+        right, inside = common(usable, [each.stretch]), good & bins.lying_in(usable) & each.has(bins.at_hz)
+        reach, stands_out = inside | (good & bins.reaching(right)), over & ~skirt & ~noise
+        drowned = noise & (over | (floor + guard_db > limit_dbm))
+        unclear = [
+            Doubt(inside & over & skirt, right, each.max, search.under_skirt),
+            Doubt(reach & ~inside & over & skirt, right, each.max, search.under_skirt, is_hole=True),
+            Doubt(reach & drowned, right, each.max, too_noisy),
+            Doubt(reach & stands_out & ~inside, right, each.max, too_coarse),
+        ]
+        blind = np.logical_or.reduce([doubt.points for doubt in unclear])
+        allowed = np.where(reach & ~blind, np.minimum(allowed, limit_dbm), allowed)
+        unsure |= blind
+        there = common(wanted if faults else wrong, [each.stretch])
+        doubts += [] if faults else unclear
+        fault = None if faults else _unjudged
+        doubts.append(Doubt(stands_out & bins.reaching(there), there, each.max, fault, of_peaks=True))
+    doubts = [
+        replace(d, stretches=common(d.stretches, _widened(bins, d.points))) for d in doubts if d.points.any()
     ]
-    corners = [(edge / 1e6, r.max.to("dBm")) for r in ranges for edge in (*r.stretch, np.nan)]
-    x, y = np.array(corners, dtype=float).T
-    series.append(Series("Limit", x, np.where(np.isnan(x), np.nan, y), "limit"))
-    if peaks:
-        _, frequency_hz, level = min(peaks)
-        series.append(Series("Worst", np.array([frequency_hz / 1e6]), np.array([level]), "worst"))
-    bands = tuple(Band("Carrier", low / 1e6, high / 1e6) for low, high in carriers)
-    wide = np.nanmax(x) > 20 * np.nanmin(x)
-    return Figure(
-        title, "Frequency (MHz)", "Level (dBm)", tuple(series), bands, "log-x" if wide else "linear"
+
+    judged = np.isfinite(allowed)
+    shown = judged | unsure
+    if not faults and not shown.any():
+        cause = f"the trace has no reading within {in_words(wanted)}"
+        faults.append(Fault("no-readings", cause, "Check the trace's span and its unit of frequency"))
+    hidden = [stretch for doubt in doubts for stretch in doubt.stretches]
+    covers = without(common(usable, covered(spectrum, bins, judged)), hidden)
+    observed = replace(observed, faults=tuple(faults), notes=tuple(notes))
+    return Scan(trace, observed, bins, level, allowed, judged, shown, skirt, covers, tuple(doubts))
+
+
+def _unjudged(where: str) -> Fault:
+    return Fault(
+        "bandwidth",
+        f"the trace is over the limit {where}, where its bandwidth is not the prescribed one",
+        "Measure there again with the prescribed bandwidth",
+    )
+
+
+def _widened(bins: Bins, points: Points) -> Iterator[Stretch]:
+    """A point without a bin still has a place that must be measured again."""
+    return ((low, high) if low < high else (low - 1, high + 1) for low, high in bins.stretches(points))
+
+
+def _misfit(spectrum: Spectrum, bins: Bins, search: Search, wrong: list[Stretch]) -> Fault | None:
+    reached = [f for low, high in wrong for f in bins.at_hz[(bins.at_hz > low) & (bins.at_hz < high)][:1]]
+    needed = next((b for b in search.bandwidths if reached and b.stretch[1] > reached[0]), None)
+    if needed is None:
+        return None
+    was = f"was {show_hertz(spectrum.rbw_hz)}" if spectrum.rbw_hz else "was not recorded, or is wrong"
+    return Fault(
+        "bandwidth", f"the bandwidth {was}; from {needed.start} to {needed.stop} it must be {needed}"
     )

@@ -1,12 +1,14 @@
 """A spectrum trace as evidence: its levels in decibels, and the stretches that it really covers."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from compliance.engine.limits import Observed
 from compliance.engine.terms import Condition, When
 from labsys.errors import InputError
 from labsys.units.display import show_hertz
@@ -14,13 +16,17 @@ from labsys.units.quantity import exact
 from labsys.units.table import find_unit
 from labsys.validation import Strict, one_of
 from measurements.analysis.result import Spectrum
+from measurements.analysis.trace_words import PEAK
 from measurements.evidence import Measurement
 from measurements.evidence.quantities import FILLER_BELOW_DB
 
 Values = NDArray[np.float64]
+Points = NDArray[np.bool_]
 Stretch = tuple[float, float]
 
 _OHMS = 50
+# What floating point may add to a frequency.
+_HAIR_HZ = 1e-3
 # No trace is this strong: instruments write such numbers, like 9.91e37, for an overflow.
 _FILLER_ABOVE_DB = 300
 
@@ -37,6 +43,28 @@ class Repeat(Strict):
 
     def __str__(self) -> str:
         return f"for {self.key} {self.value}"
+
+
+def traces_of(measurement: Measurement) -> list[Measurement]:
+    """Each trace of the file as a measurement of its own, with the polarisation that the file gives it."""
+    assert measurement.spectrum
+    found = []
+    for trace in measurement.spectrum.traces or (measurement.spectrum,):
+        entry = measurement.entry
+        if trace.polarisation:
+            entry = entry.model_copy(update={"polarisation": trace.polarisation})
+        name = f"{measurement.name}, {trace.name}" if measurement.spectrum.traces else measurement.name
+        found.append(replace(measurement, name=name, entry=entry, spectrum=trace))
+    return found
+
+
+def spectrum_of(trace: Measurement) -> Spectrum:
+    assert trace.spectrum
+    return trace.spectrum
+
+
+def guard_band_db(observed: Observed, guard_factor: Fraction) -> float:
+    return float(guard_factor * observed.uncertainty.span("dB")) if observed.uncertainty else 0.0
 
 
 def levels_dbm(spectrum: Spectrum) -> Values | None:
@@ -70,31 +98,83 @@ def decibels(level: float) -> Fraction:
     return exact(round(float(level), 9))
 
 
-def covered(frequency_hz: Values, good: NDArray[np.bool_], rbw_hz: float) -> list[Stretch]:
-    """Each good point covers half a step, or half the bandwidth, to either side.
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """The stretch that each point of a trace stands for: half a step to either side.
 
-    A step far longer than its neighbours is a hole. So is one longer than both the bandwidth and a hundredth
-    of the span: an analyser's detector watches between its points, but no analyser gives so few.
-    Beyond the trace's ends nothing was swept, so only the bandwidth reaches there.
+    A step far longer than its neighbours is a hole. So is one longer than a hundredth of the span: an
+    analyser's detector watches between its points, but no analyser gives so few.
     """
-    frequency_hz, first = np.unique(frequency_hz, return_index=True)
-    good = good[first]
-    if len(frequency_hz) < 2 or not good.any():
+
+    at_hz: Values
+    low_hz: Values
+    high_hz: Values
+
+    @classmethod
+    def of(cls, at_hz: Values) -> Self:
+        places_hz, place = np.unique(at_hz, return_inverse=True)
+        if len(places_hz) < 2:
+            return cls(at_hz, at_hz, at_hz)
+        steps = np.diff(places_hz)
+        around = np.lib.stride_tricks.sliding_window_view(np.pad(steps, 3, mode="reflect"), 7)
+        odd = np.flatnonzero(steps > 1.5 * around.min(axis=1))
+        usual, median = steps.copy(), np.median(around[odd], axis=1)
+        usual[odd] = np.where(steps[odd] > 1.5 * median, median, steps[odd])
+        reach = np.where(usual <= np.ptp(places_hz) / 100 * 1.001, usual, 0) / 2
+        return cls(at_hz, at_hz - np.r_[0, reach][place], at_hz + np.r_[reach, 0][place])
+
+    def lying_in(self, stretches: Iterable[Stretch]) -> Points:
+        return _meet(self.at_hz + _HAIR_HZ, self.at_hz - _HAIR_HZ, stretches)
+
+    def reaching(self, stretches: Iterable[Stretch]) -> Points:
+        """The points that lie in one of the stretches, or whose bin does more than touch it."""
+        stretches = list(stretches)
+        return self.lying_in(stretches) | _meet(self.high_hz - _HAIR_HZ, self.low_hz + _HAIR_HZ, stretches)
+
+    def stretches(self, points: Points) -> list[Stretch]:
+        return _joined(self.low_hz[points], self.high_hz[points])
+
+
+def _meet(high_hz: Values, low_hz: Values, stretches: Iterable[Stretch]) -> Points:
+    """For stretches that do not overlap each other."""
+    starts, stops = np.array([*sorted(stretches), (np.inf, np.inf)]).T
+    return np.asarray(starts[np.searchsorted(stops, low_hz, side="right")] < high_hz)
+
+
+def _joined(low_hz: Values, high_hz: Values) -> list[Stretch]:
+    if not len(low_hz):
         return []
-    steps = np.diff(frequency_hz)
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(steps, 3, mode="reflect"), 7)
-    odd = np.flatnonzero(steps > 1.5 * around.min(axis=1))
-    usual = steps.copy()
-    usual[odd] = np.where(
-        steps[odd] > 1.5 * np.median(around[odd], axis=1), np.median(around[odd], axis=1), steps[odd]
-    )
-    longest = (frequency_hz[-1] - frequency_hz[0]) / 100
-    reach = np.maximum(np.where(usual <= longest * 1.001, usual, 0), rbw_hz) / 2 * (1 + 1e-9)
-    before, after = [rbw_hz / 2 * (1 + 1e-9)] * 2 if rbw_hz else (reach[0], reach[-1])
-    lows = (frequency_hz - np.r_[before, reach])[good]
-    highs = np.maximum.accumulate((frequency_hz + np.r_[reach, after])[good])
-    breaks = np.flatnonzero(lows[1:] > highs[:-1])
+    order = np.argsort(low_hz, kind="stable")
+    lows, highs = low_hz[order], np.maximum.accumulate(high_hz[order])
+    breaks = np.flatnonzero(lows[1:] > highs[:-1] + _HAIR_HZ)
     return list(zip(lows[np.r_[0, breaks + 1]].tolist(), highs[np.r_[breaks, -1]].tolist(), strict=True))
+
+
+def bandwidths_hz(spectrum: Spectrum) -> Values:
+    """At each point, and 0 where it is not known. Where two ranges meet, the narrower."""
+    rbw_hz = np.full(len(spectrum.frequency_hz), 0 if spectrum.rbw_ranges_hz else spectrum.rbw_hz or 0, float)
+    for low, high, each_hz in sorted(spectrum.rbw_ranges_hz, key=lambda each: -each[2]):
+        rbw_hz[(spectrum.frequency_hz >= low) & (spectrum.frequency_hz <= high)] = each_hz
+    return rbw_hz
+
+
+def covered(spectrum: Spectrum, bins: Bins, good: Points) -> list[Stretch]:
+    """Each good point covers its bandwidth, and with a peak detector its whole bin."""
+    if len(bins.at_hz) < 2:
+        return []
+    half_hz = bandwidths_hz(spectrum) / 2
+    low_hz, high_hz = bins.at_hz - half_hz, bins.at_hz + half_hz
+    if spectrum.detector == PEAK:
+        low_hz, high_hz = np.minimum(low_hz, bins.low_hz), np.maximum(high_hz, bins.high_hz)
+        if not half_hz.any():
+            # An export may stop one point short of its span.
+            low_hz[0], high_hz[-1] = 2 * bins.at_hz[0] - high_hz[0], 2 * bins.at_hz[-1] - low_hz[-1]
+    return _joined(low_hz[good], high_hz[good])
+
+
+def common(some: Iterable[Stretch], others: Iterable[Stretch]) -> list[Stretch]:
+    some = list(some)
+    return without(some, without(some, others))
 
 
 def without(wanted: Iterable[Stretch], taken: Iterable[Stretch]) -> list[Stretch]:

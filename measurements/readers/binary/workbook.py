@@ -19,6 +19,7 @@ SIGNATURE = rb"PK\x03\x04|\xd0\xcf\x11\xe0\xa1\xb1"
 
 _MEMORY_BYTES = 2 * 2**30
 _SECONDS = 120
+_ROWS_OF_A_TRACE = 100
 
 
 class Workbook:
@@ -50,19 +51,24 @@ def load(path: Path) -> Workbook:
 def read(path: Path, hints: Hints) -> Table:
     book = load(path)
     found: dict[str, Table] = {}
-    faults = []
+    faults, unread = [], []
     for sheet in [book.named(hints.sheet)] if hints.sheet else book.sheets:
         try:
             found[sheet] = tables.read_chunks(book.chunks(sheet), hints)
         except InputError as error:
             faults.append(error.within(f"sheet '{sheet}'"))
+            if error.cause != series.no_readings().cause and len(book.rows[sheet]) >= _ROWS_OF_A_TRACE:
+                unread.append(sheet)
     # A sheet that has readings but is refused must not give way silently to another.
     faults.sort(key=lambda error: error.cause == series.no_readings().cause)
     if not found:
         raise faults[0] if faults else series.no_readings()
-    if len(found) > 1:
+    holding = [*found, *(unread if any(table.kind == "spectrum" for table in found.values()) else ())]
+    if len(holding) > 1:
         raise AmbiguousFileError(
-            f"several sheets hold readings: {', '.join(found)}", hints=["sheet"], remedy="Name one (--sheet)"
+            f"several sheets hold readings: {', '.join(holding)}",
+            hints=["sheet"],
+            remedy="Name one (--sheet)",
         )
     ((sheet, table),) = found.items()
     table.format = "Excel workbook" if table.format == "table" else f"{table.format} in a workbook"
