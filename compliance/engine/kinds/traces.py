@@ -1,8 +1,10 @@
 """A spectrum trace as evidence: its levels in decibels, and the stretches that it really covers."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import accumulate
 from typing import Annotated, Self
 
 import numpy as np
@@ -180,8 +182,11 @@ def common(some: Iterable[Stretch], others: Iterable[Stretch]) -> list[Stretch]:
 def without(wanted: Iterable[Stretch], taken: Iterable[Stretch]) -> list[Stretch]:
     """What remains of the wanted stretches."""
     taken, remaining = sorted(taken), []
+    # A noisy trace has thousands of stretches, so the first that can matter is looked up.
+    reached = list(accumulate((high for _, high in taken), max))
     for start, stop in wanted:
-        for low, high in taken:
+        for index in range(bisect_right(reached, start), len(taken)):
+            low, high = taken[index]
             if low >= stop or start >= stop:
                 break
             if low > start:
