@@ -162,7 +162,7 @@ def test_what_cannot_be_placed_or_converted_holds_the_check():
     assert spurious(wide({}), reading("spurious_power", "-20 dBm"))[0].verdict == "invalid"
     assert spurious(wide({}), reading("spurious_power", "-60 dBm"))[0].verdict == "pass"
     field = scan(unit="dBµV/m")
-    assert (verdicts(field, scan(30, 1000)), verdicts(field, scan())) == ("invalid incomplete", "pass pass")
+    assert (verdicts(field, scan(30, 1000)), verdicts(field, scan())) == ("invalid invalid", "pass pass")
 
 
 def mask_of(offset_hz, level, **keys):
