@@ -39,7 +39,8 @@ def _test(bench: Bench) -> None:
         _substitution(bench, f"{channel_mhz:g} MHz")
         _open_site(bench, channel_mhz)
     _pattern(bench, 364.5, -72.0)
-    for number, band_hz in enumerate(PROTECTED_BANDS_HZ, 1):
+    # The carrier fills a whole step of the first band's sweep, so its surroundings get a finer one.
+    for number, band_hz in enumerate((*PROTECTED_BANDS_HZ, (121e6, 122e6)), 1):
         lines = {121.5e6: 21.0, 133.65e6: -29.0}
         settings = {"standard": "ets-300-152", "clause": "4.8", "rbw": "10 kHz"}
         bench.scan(f"band-{number}", band_hz, -62, lines, **settings, **_RADIATED)

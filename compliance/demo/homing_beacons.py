@@ -142,6 +142,13 @@ def _spurious(design: _Design, bench: Bench) -> None:
             level_dbm[np.abs(frequency_hz - order * _NOMINAL_HZ).argmin()] = line_dbm
         read_dbm = as_read_on_site(frequency_hz, level_dbm)
         bench.trace(f"spurious-{mode}", frequency_hz, read_dbm, mode=mode, **settings, **_NORMAL)
+        if lines:
+            # The carrier fills a whole step of that sweep, so its surroundings get a narrower one.
+            near_hz = np.linspace(120.5e6, 122.5e6, 401)
+            noise_dbm = np.random.default_rng(seed).normal(-84, 0.9, len(near_hz))
+            level_dbm = np.maximum(noise_dbm, lines[0] - 12 * ((near_hz - _NOMINAL_HZ) / 10e3) ** 2)
+            read_dbm, narrow = as_read_on_site(near_hz, level_dbm), settings | {"rbw": "10 kHz"}
+            bench.trace(f"near-carrier-{mode}", near_hz, read_dbm, mode=mode, **narrow, **_NORMAL)
 
 
 DEMOS = (

@@ -120,7 +120,8 @@ def _homer(bench: Bench) -> None:
     for azimuth in range(0, 360, 30):
         level = f"{-16.6 + 1.1 * math.sin(math.radians(2 * azimuth)):.1f} dBm"
         bench.reading("receiver_level", level, azimuth=f"{azimuth} deg", uncertainty="1.5 dB", **path, **ROOM)
-    for number, band_hz in enumerate(PROTECTED_BANDS_HZ, 1):
+    # The carrier fills a whole step of the first band's sweep, so its surroundings get a finer one.
+    for number, band_hz in enumerate((*PROTECTED_BANDS_HZ, (121e6, 122e6)), 1):
         settings = {"standard": "en-302-152-1", "clause": "8.2.6", "uncertainty": "3 dB"}
         bench.scan(f"band-{number}", band_hz, -60, {121.5e6: 17.0, 109.35e6: -33.0}, **settings, **ROOM)
 
