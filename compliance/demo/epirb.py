@@ -22,13 +22,10 @@ def _error_ppm(celsius: float) -> float:
 
 def _test(bench: Bench) -> None:
     bench.inspect_all()
-    for quantity, value in {
-        "fixture_loss": "22 dB",
-        "fixture_variation": "0.8 dB",
-        "site_distance": "30 m",
-        "ground_plane_diameter": "5 m",
-    }.items():
-        bench.reading(quantity, value)
+    bench.reading("fixture_loss", "22 dB")
+    bench.reading("fixture_variation", "0.8 dB")
+    bench.reading("site_distance", "30 m", standard="ets-300-152")
+    bench.reading("ground_plane_diameter", "5 m", standard="47-cfr-2-n")
     for name, climate in _CLIMATES.items():
         late = {"elapsed": "24 h"} if name == "cold" else {}
         bench.reading("battery_voltage", "7.6 V" if late else "9.0 V", **climate, **late)
