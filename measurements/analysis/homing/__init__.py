@@ -12,10 +12,12 @@ from measurements.analysis.carrier import Survey, survey
 from measurements.analysis.choosing import only_recording
 from measurements.analysis.clipping import is_clipped
 from measurements.analysis.homing import waveform
+from measurements.analysis.homing.course import Course, follow
 from measurements.analysis.homing.detector import Detector
 from measurements.analysis.homing.envelope import BLOCK
 from measurements.analysis.homing.figures import Sketches
 from measurements.analysis.homing.findings import Findings
+from measurements.analysis.homing.lines import Framed, find_line
 from measurements.analysis.homing.modulation import add_modulation
 from measurements.analysis.homing.morse import with_morse
 from measurements.analysis.homing.parts import with_data_gathered, without_transitions
@@ -30,6 +32,7 @@ from measurements.readers.recording import Recording, Signal, Table
 _LOWEST_RATE_HZ = 6000
 _SHORTEST_S = 0.001
 _MOST_WAITING_BLOCKS = 48
+_DETECTOR_REACH_HZ = 3000
 # EN 302 961 8.6.1
 _MASK_HALF_SPAN_HZ = 75_000
 _TOO_NARROW = (
@@ -89,17 +92,33 @@ class _Source:
 def _analyse_iq(analysis: Analysis, source: _Source) -> None:
     signal, warnings = source.signal, analysis.warnings
     found = survey(signal)
+    line, found = find_line(Framed(signal, found.spike), found)
+    course = follow(Framed(signal, found.spike), line)
     if abs(found.offset_hz) + _MASK_HALF_SPAN_HZ > signal.sample_rate_hz / 2:
         warnings.append(_TOO_NARROW)
     elif signal.centre_frequency_hz is None:
         warnings.append("Without a centre frequency there is no spectrum for the mask.")
     else:
         source.hold = PeakHold(signal.sample_rate_hz, found)
-    detector = Detector(signal.sample_rate_hz, found.offset_hz)
+    detector = Detector(signal.sample_rate_hz, found.offset_hz, course)
     findings = source.findings(has_zero=True)
     for envelope in detector.envelopes(source.blocks(), source.duration_s):
         findings.add(envelope)
-    add_carrier(analysis, findings, signal.centre_frequency_hz)
+    add_carrier(analysis, findings, course, signal.centre_frequency_hz)
+    if course.jumps:
+        findings.take_amplitudes_from(course)
+    if course.neighbours:
+        away_hz, over_db = course.neighbours.away_hz, course.neighbours.over_carrier_db
+        warnings.append(
+            f"Another signal lies {away_hz / 1000:+.1f} kHz from the carrier that was measured, at "
+            f"{over_db:+.0f} dB against it. It is left out of every quantity, but not out of the spectrum."
+        )
+    if lost := _leaves_the_detector(course, found):
+        findings.levels.clear()
+        warnings.append(
+            "The carrier jumps by more than 3 kHz, so the capture gives no depth, duty cycle, carrier ratio "
+            "or sequence."
+        )
     if detector.on_spike:
         warnings.append(
             "The carrier lies on the receiver's DC spike, so the capture gives no depth, carrier ratio or "
@@ -110,13 +129,21 @@ def _analyse_iq(analysis: Analysis, source: _Source) -> None:
             "The carrier lies at the centre frequency, where a receiver's DC offset or DC filter would "
             "change the depth. Tuning a few kilohertz away rules that out."
         )
-    if detector.incoherent:
+    if course.jumps:
+        warnings.append(
+            "The carrier moves too fast for its phase to be followed, so the envelope is a magnitude."
+        )
+    elif detector.incoherent:
         warnings.append(
             "The carrier's phase moves with the modulation, so the envelope is taken as a magnitude."
         )
-    _conclude(analysis, source, findings, zero_known=not detector.on_spike)
+    _conclude(analysis, source, findings, zero_known=not (detector.on_spike or lost))
     if source.hold and signal.centre_frequency_hz is not None and not source.clipped and findings.offsets_hz:
         _add_spectrum(analysis, source.hold.spectrum(signal.centre_frequency_hz), found)
+
+
+def _leaves_the_detector(course: Course, found: Survey) -> bool:
+    return course.jumps and bool(abs(course.offset_hz - found.offset_hz).max() > _DETECTOR_REACH_HZ)
 
 
 def _add_spectrum(analysis: Analysis, spectrum: Spectrum | None, found: Survey) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from measurements.analysis.carrier import NEAR_ZERO_HZ
+from measurements.analysis.homing.course import Course, Neighbours
 from measurements.analysis.homing.envelope import (
     Decimator,
     Envelope,
@@ -16,10 +17,13 @@ from measurements.analysis.homing.envelope import (
     running_mean,
     windows,
 )
+from measurements.analysis.homing.separating import Separator
 
 _IQ = NDArray[np.complex64]
 _STEP_S = 0.001
 _FREQUENCY_STEPS = 301
+# Taking a neighbour out rings for so long at both ends of a window.
+_RINGING_STEPS = 40
 # Some 70 Hz wide: inside the 100 Hz of EN 302 961 8.3.2, and well below the lowest tone.
 _CARRIER_FILTER = np.hanning(23)[1:-1] / np.hanning(23).sum()
 
@@ -27,7 +31,8 @@ _CARRIER_FILTER = np.hanning(23)[1:-1] / np.hanning(23).sum()
 class Detector:
     """After the last window, the flags say what the capture's user should know."""
 
-    def __init__(self, rate_hz: float, offset_hz: float) -> None:
+    def __init__(self, rate_hz: float, offset_hz: float, course: Course) -> None:
+        self._course = course
         self._decimator = Decimator(rate_hz, offset_hz)
         self._rate_hz = self._decimator.rate_hz
         self._step = round(_STEP_S * self._rate_hz)
@@ -46,11 +51,18 @@ class Detector:
             rows = samples[: len(samples) // self._step * self._step].reshape(-1, self._step)
             if len(rows) < 2:
                 continue
-            detected, track = self._detect(rows)
+            if self._course.neighbours:
+                detected, track = self._detect_beside(self._course.neighbours, rows)
+                cut_s = _RINGING_STEPS * self._step / self._rate_hz
+                start_s += cut_s
+                core_s = max(0.0, core_s[0] - cut_s), min(core_s[1] - cut_s, len(detected) / self._rate_hz)
+            else:
+                detected, track = self._detect(rows)
             values, quadrature = np.ascontiguousarray(detected.real), np.ascontiguousarray(detected.imag)
             noise = _noise(quadrature)
             coherent = _is_coherent(detected, noise)
             self.incoherent |= not coherent
+            coherent &= not self._course.jumps
             factor = interpolation_factor(self._rate_hz)
             yield Envelope(
                 interpolate(values if coherent else np.abs(detected), factor),
@@ -63,6 +75,12 @@ class Detector:
                 interpolate(quadrature, factor) if coherent else None,
                 track,
             )
+
+    def _detect_beside(self, neighbours: Neighbours, rows: _IQ) -> tuple[_IQ, Track]:
+        separator = Separator(neighbours, rows.size, self._rate_hz, self._offset_hz)
+        cleaned = separator.without_neighbours(rows.ravel()).reshape(rows.shape)
+        detected, track = self._detect(cleaned[_RINGING_STEPS:-_RINGING_STEPS])
+        return separator.with_sidebands(detected), track
 
     def _detect(self, rows: _IQ) -> tuple[_IQ, Track]:
         if not self._spike_filtered:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from measurements.analysis.homing.envelope import Values
 from measurements.analysis.result import Measured
 
 
@@ -20,14 +21,14 @@ class Estimate(NamedTuple):
         return Measured(float(self.value), unit, math.hypot(2 * self.sigma, method))
 
 
-def highest(estimates: Sequence[Estimate]) -> Estimate:
+def highest(estimates: Sequence[Estimate] | Values) -> Estimate:
     """Each reading is drawn towards the mean by the share of the spread that its noise explains.
 
     One that stands clear of the others is never drawn in by more than chance could have put it out.
     """
     values, sigmas = np.array(estimates).T
     if len(values) == 1:
-        return estimates[0]
+        return Estimate(float(values[0]), float(sigmas[0]))
     sigmas = np.maximum(sigmas, 1e-9)
     weights = 1 / (sigmas**2 + np.median(sigmas) ** 2)
     mean = np.average(values, weights=weights)
@@ -40,8 +41,8 @@ def highest(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(float(drawn[best]), float(sigmas[best]))
 
 
-def lowest(estimates: Sequence[Estimate]) -> Estimate:
-    value, sigma = highest([Estimate(-value, sigma) for value, sigma in estimates])
+def lowest(estimates: Sequence[Estimate] | Values) -> Estimate:
+    value, sigma = highest(np.array(estimates) * (-1.0, 1.0))
     return Estimate(-value, sigma)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from measurements.analysis.homing.course import Course
 from measurements.analysis.homing.cycles import Averager, Cycles, find_cycles
 from measurements.analysis.homing.envelope import Envelope, Track
 from measurements.analysis.homing.estimates import Estimate
@@ -67,6 +68,17 @@ class Findings:
         if envelope.track is not None:
             self._add_carrier(envelope, envelope.track, parts)
         self.sketches.add(envelope, frames, cycles, found, levels)
+
+    def take_amplitudes_from(self, course: Course) -> None:
+        """For a carrier that jumps out of the detector's narrow filter."""
+        spans = (
+            np.searchsorted(course.time_s, [p.start_s, p.end_s]) for p in self.parts if p.kind == "audio"
+        )
+        self.carrier_amplitudes = [
+            (float(np.median(course.amplitude[first:end])), float(end - first))
+            for first, end in spans
+            if end > first
+        ]
 
     def _add_sweeps(self, envelope: Envelope, cycles: Cycles, found: list[Audio]) -> None:
         highs_hz, lows_hz = sweep_ends(cycles, found, envelope.core_s, coupled=not self.has_zero)

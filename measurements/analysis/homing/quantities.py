@@ -2,12 +2,16 @@
 
 import math
 
+import numpy as np
+
+from measurements.analysis.homing.course import Course
 from measurements.analysis.homing.estimates import Estimate, highest, lowest, pooled
 from measurements.analysis.homing.findings import Findings
 from measurements.analysis.result import Analysis, Measured
 
 # What the method itself can be out by (k = 2), beside the noise; from simulated captures.
 _CARRIER_U_HZ = 0.1
+_EXTREME_U_HZ = 1.0
 _TONE_U = 0.005
 _COUPLED_TONE_U = 0.025
 _RATE_U = 0.001
@@ -15,24 +19,39 @@ _RATE_U = 0.001
 _NOTABLE_DRIFT_HZ = 12.0
 
 
-def add_carrier(analysis: Analysis, findings: Findings, centre_frequency_hz: float | None) -> None:
-    if not findings.offsets_hz:
+def add_carrier(
+    analysis: Analysis, findings: Findings, course: Course, centre_frequency_hz: float | None
+) -> None:
+    """The mean, or for a carrier that jumps the median, with the extremes of its course beside it."""
+    if course.jumps:
+        usual = Estimate(float(np.percentile(course.offset_hz, 50, method="nearest")), _EXTREME_U_HZ / 2)
+    elif findings.offsets_hz:
+        usual = pooled(*zip(*findings.offsets_hz, strict=True))
+    else:
         analysis.warnings.append("No steady carrier was found, so there is no carrier frequency.")
         return
-    offsets_hz, spans_s = zip(*findings.offsets_hz, strict=True)
-    offset_hz, sigma_hz = pooled(offsets_hz, spans_s)
+    values = {"carrier_frequency": (usual, _CARRIER_U_HZ)}
+    if len(frames := np.column_stack([course.offset_hz, course.sigma_hz])):
+        low, high = min(lowest(frames), usual), max(highest(frames), usual)
+        values |= {
+            "carrier_frequency_min": (low, _EXTREME_U_HZ),
+            "carrier_frequency_max": (high, _EXTREME_U_HZ),
+        }
+        if high.value - low.value > _NOTABLE_DRIFT_HZ:
+            analysis.warnings.append(
+                f"The carrier {'jumps' if course.jumps else 'moves'} between "
+                f"{low.value - usual.value:+.0f} Hz and {high.value - usual.value:+.0f} Hz "
+                "of its usual frequency."
+            )
     if centre_frequency_hz is None:
         analysis.warnings.append(
-            f"The carrier is {offset_hz:+.1f} Hz from the centre frequency, which the capture does not "
+            f"The carrier is {usual.value:+.1f} Hz from the centre frequency, which the capture does not "
             "state. State it to get the carrier frequency."
         )
-    else:
-        carrier_hz = Estimate(centre_frequency_hz + offset_hz, sigma_hz)
-        analysis.quantities["carrier_frequency"] = carrier_hz.measured("Hz", _CARRIER_U_HZ)
-    below_hz, above_hz = lowest(offsets_hz).value - offset_hz, highest(offsets_hz).value - offset_hz
-    if above_hz - below_hz > _NOTABLE_DRIFT_HZ:
-        analysis.warnings.append(
-            f"The carrier moves between {below_hz:+.0f} Hz and {above_hz:+.0f} Hz of the mean given."
+        return
+    for name, ((offset_hz, sigma_hz), method_hz) in values.items():
+        analysis.quantities[name] = Estimate(centre_frequency_hz + offset_hz, sigma_hz).measured(
+            "Hz", method_hz
         )
 
 
