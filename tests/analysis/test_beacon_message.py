@@ -105,6 +105,54 @@ def test_right_codes_do_not_excuse_wrong_content(latitude, fixed, fault):
     assert message.bch1_ok and message.validity == "invalid" and fault in message.faults[0]
 
 
+# Bits 37 to 85 with the default position, and bits 107 to 132 around the two offsets (A3.3.5 to A3.3.8).
+NO_POSITION = {
+    "standard": (f"1110 {0:024b} 0{'1' * 9} 0{'1' * 10}", "110111 {} {}", "1 00000 1111"),
+    "national": (f"1111 {0:018b} 0{'1' * 7}00000 0{'1' * 8}00000", "110111 {} {} 000000", "1 00 1111"),
+    "return link": (f"1101 11 {1:024b} 0{'1' * 8} 0{'1' * 9}", "11100001 {} {}", "1 0000 1111"),
+    "distress tracking": (f"1001 00 {1:024b} 0{'1' * 8} 0{'1' * 9}", "00111101 {} {}", "1 0000 1111"),
+}
+
+
+@pytest.mark.parametrize("protocol", NO_POSITION)
+def test_a_default_position_needs_default_offsets(protocol):
+    first, second, default = NO_POSITION[protocol]
+    assert decode(framed(f"0 {COUNTRY} {first}", second.format(default, default))).validity == "valid"
+    for stale in (default[:-4] + "0101", default[:-4] + "0000", "0" + default[1:]):
+        for offsets in ((stale, default), (default, stale), (stale, stale)):
+            message = decode(framed(f"0 {COUNTRY} {first}", second.format(*offsets)))
+            assert (message.validity, message.latitude, message.bch2_ok) == ("invalid", None, True)
+            assert "offset must be the default too" in message.faults[0]
+
+
+def test_national_use_in_place_of_the_offsets_may_hold_anything():
+    message = decode(framed(f"0 {COUNTRY} {NO_POSITION['national'][0]}", "110011" + "01" * 10))
+    assert message.validity == "valid"
+
+
+def test_a_default_position_is_not_recent():
+    first, _, default = NO_POSITION["distress tracking"]
+    assert "cannot be recent" in decode(framed(f"0 {COUNTRY} {first}", "00111111" + 2 * default)).faults[0]
+
+
+@pytest.mark.parametrize(("offset", "fault"), [("1 00000 1111", "Only one"), ("0 00000 0000", "plus sign")])
+def test_an_offset_that_no_position_gives(offset, fault):
+    first = f"0 {COUNTRY} 1110 {0:024b} 0 {40:09b} 0 {40:010b}"
+    message = decode(framed(first, f"110111 {offset} 1 00010 0001"))
+    assert message.validity == "invalid" and fault in message.faults[0]
+
+
+@pytest.mark.parametrize(
+    ("country", "validity", "warnings"),
+    [(0, "invalid", 0), (99, "invalid", 0), (1023, "invalid", 0), (201, "valid", 0), (900, "valid", 1)],
+)
+def test_a_country_code_has_three_digits(country, validity, warnings):
+    first, second, default = NO_POSITION["standard"]
+    message = decode(framed(f"0 {country:010b} {first}", second.format(default, default)))
+    assert (message.country_code, message.validity, len(message.warnings)) == (country, validity, warnings)
+    assert all("Country code" in fault for fault in message.faults)
+
+
 def test_only_a_self_test_may_cut_a_long_message():
     assert decode(encode(TEST_USER, self_test=True)[:28]).validity == "valid"
     assert decode(encode(TEST_USER)[:28]).validity == "invalid"

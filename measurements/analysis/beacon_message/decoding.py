@@ -14,6 +14,7 @@ from measurements.analysis.beacon_message.user import read_user
 
 # The first bit, by the number of digits.
 _FIRST_BIT = {15: 26, 22: 25, 28: 1, 30: 25, 36: 1}
+_ALLOTTED_COUNTRIES = range(201, 776)
 
 Validity = Literal["valid", "correctable", "invalid"]
 
@@ -61,7 +62,7 @@ def decode(text: str) -> Message:
     if not is_id:
         _read_format(bits, frame_sync, warnings)
     bits.add_choice("Protocol flag", 26, 26, ("location", "user"))
-    bits.add("Country code", 27, 36)
+    _read_country(bits, warnings)
     end = LONG if wrong2 is not None else 85 if is_id or is_long else SHORT
     coding = (read_user if bits.number(26) else read_location)(bits, end)
     hex_id = _hex_id(bits, coding)
@@ -156,6 +157,15 @@ def _read_format(bits: Bits, frame_sync: str | None, warnings: list[str]) -> Non
         # Ground stations pad a short message with one repeated digit.
         fault = "the message is marked short but goes on after bit 112"
     bits.add("Format", 25, 25, "long" if is_long else "short", fault=fault)
+
+
+def _read_country(bits: Bits, warnings: list[str]) -> None:
+    """A1.2.3: three decimal digits, based on the ITU's maritime identification digits."""
+    code = bits.number(27, 36)
+    has_three_digits = 100 <= code <= 999
+    bits.add("Country code", 27, 36, fault="" if has_three_digits else f"{code} is not a three-digit code")
+    if has_three_digits and code not in _ALLOTTED_COUNTRIES:
+        warnings.append(f"Country code {code} is outside 201 to 775, the range that the ITU has allotted.")
 
 
 def _hex_id(bits: Bits, coding: Coding) -> str:

@@ -121,7 +121,10 @@ def _distress_tracking(bits: Bits, whole: bool) -> Coding:
         bits.add_choice("Activation", 107, 108, ("manual", "automatic, by the beacon", "automatic, external"))
         bits.add_choice("Altitude", 109, 112, _ALTITUDES)
         ages = ("not given: rotating field", "over 60 s, or default", "over 2 s, up to 60 s", "up to 2 s")
-        bits.add_choice("Age of the position", 113, 114, ages)
+        age = bits.number(113, 114)
+        is_default = all(bits(axis.first, axis.last) == axis.default for axis in HALF_DEGREE)
+        fault = "the position is the default, so it cannot be recent" if is_default and age > 1 else ""
+        bits.add("Age of the position", 113, 114, ages[age], fault=fault)
     if rotating:
         bits.add_choice("Rotating field", 115, 117, ("aircraft operator",))
         if bits.number(115, 117):

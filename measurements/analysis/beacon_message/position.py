@@ -25,6 +25,10 @@ class Axis:
         return self.first + self.count_bits + self.minute_bits
 
     @property
+    def offset_last(self) -> int:
+        return self.offset_first + self.offset_minute_bits + 4
+
+    @property
     def default(self) -> str:
         return "0" + "1" * self.count_bits + "0" * self.minute_bits
 
@@ -51,7 +55,11 @@ def read_position(bits: Bits, layout: Layout, *, with_offsets: bool) -> tuple[fl
     )
     if len({bits(axis.first, axis.last) == axis.default for axis in layout}) > 1:
         bits.faults.append("Only one of latitude and longitude has its default value.")
-    return None if latitude is None or longitude is None else (latitude, longitude)
+    if latitude is None or longitude is None:
+        return None
+    if with_offsets and len({bits(a.offset_first, a.offset_last) == a.default_offset for a in layout}) > 1:
+        bits.faults.append("Only one of the two offsets has its default value.")
+    return latitude, longitude
 
 
 def _read_axis(
@@ -72,12 +80,19 @@ def _read_axis(
 
 
 def _read_offset(bits: Bits, axis: Axis, name: str) -> int:
-    first, last = axis.offset_first, axis.offset_first + axis.offset_minute_bits + 4
+    first, last = axis.offset_first, axis.offset_last
     if bits(first, last) == axis.default_offset:
         bits.add(f"{name} offset", first, last, "default (no offset)")
         return 0
     minutes, seconds = bits.number(first + 1, last - 4), 4 * bits.number(last - 3, last)
     plus, possible = bits.number(first), minutes <= 30 and seconds < 60
     shown = f"{'−+'[plus]}{minutes}′ {seconds:02}″"
-    bits.add(f"{name} offset", first, last, shown, fault="" if possible else "out of range")
+    fault = "" if possible else "out of range"
+    if bits(axis.first, axis.last) == axis.default:
+        # A3.2
+        fault = f"the {name.lower()} is the default, so its offset must be the default too"
+    elif not (plus or minutes or seconds):
+        # A3.3.1
+        fault = "an offset of zero must have the plus sign"
+    bits.add(f"{name} offset", first, last, shown, fault=fault)
     return (1 if plus else -1) * (minutes * 60 + seconds) if possible else 0
