@@ -36,6 +36,11 @@ def analyse(recordings: Sequence[Recording], *, channel: str | None = None) -> A
         analysis.warnings.append("No DSC call was found.")
     if damaged := sum(not call.ecc_ok for call in calls):
         analysis.warnings.append(f"{damaged} of {len(calls)} calls fail their error check.")
+    if faulty := [call for call in calls if call.faults]:
+        analysis.warnings.append(
+            f"{len(faulty)} of {len(calls)} calls are not closed properly. "
+            f"The first is at {faulty[0].start_s:.2f} s. {' '.join(faulty[0].faults)}"
+        )
     return analysis
 
 

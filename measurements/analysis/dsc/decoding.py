@@ -1,7 +1,4 @@
-"""From two tones to calls. Each symbol is the likeliest one given the soft bits of all its copies.
-
-The error check is only ever compared, never used to mend a symbol, so it stays an independent witness.
-"""
+"""From two tones to calls: their phasing, their tuning and their bit clock."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,19 +10,14 @@ from numpy.typing import NDArray
 
 from measurements.analysis.baseband import Values, correlate, moving_mean, peaks
 from measurements.analysis.dsc import symbols as code
-from measurements.analysis.dsc.symbols import CHARACTERS, ENDS, FIRST_SLOT, FORMATS, PHASING, REPEAT, Band
+from measurements.analysis.dsc.reading import LONGEST, Reading, read_characters
+from measurements.analysis.dsc.symbols import CHARACTERS, FIRST_SLOT, FORMATS, PHASING, Band
 from measurements.analysis.dsc.tuning import Tones
 
-_SHORTEST, _LONGEST = 9, 42
-LONGEST_BITS = 10 * (FIRST_SLOT + 2 * _LONGEST + 8)
+LONGEST_BITS = 10 * (FIRST_SLOT + 2 * LONGEST + 8)
 _KNOWN = np.concatenate([CHARACTERS[PHASING[s]] if s in PHASING else np.zeros(10) for s in range(16)])
 _LEAST_PHASING, _LEAST_CHARACTERS = 0.42, 3
 _TUNING_ERRORS_HZ = range(-60, 61, 10)
-# The share of the soft bits' weight that agrees with the call. Noise reaches about 0.6.
-_LEAST_AGREEMENT, _LEAST_UNCHECKED = 0.62, 0.72
-
-# The symbols, and their agreement
-_Reading = tuple[tuple[int, ...], float]
 
 
 @dataclass(frozen=True)
@@ -37,6 +29,7 @@ class Call:
     end_s: float
     symbols: tuple[int, ...]
     agreement: float
+    faults: tuple[str, ...]
 
     @property
     def ecc_ok(self) -> bool:
@@ -55,6 +48,7 @@ class Call:
             "format": FORMATS.get(self.symbols[0], "unknown"),
             "band": self.band.name,
             "time": round(self.start_s, 3),
+            "faults": list(self.faults),
         }
 
 
@@ -78,11 +72,8 @@ def calls_in(tones: Tones) -> Iterator[Call]:
         first = max(0, place - round(4 * per_bit))
         part = samples[first : place + round(LONGEST_BITS * 1.02 * per_bit)]
         if found := _read(part, tones, place - first, 1 if match[place] > 0 else -1):
-            symbols, agreement = found
-            end = place + 10 * len(code.slots(symbols)) * per_bit
-            call = Call(
-                tones.band, (place - lead) / tones.rate_hz, (end - lead) / tones.rate_hz, symbols, agreement
-            )
+            end = place + 10 * len(code.slots(found.symbols)) * per_bit
+            call = Call(tones.band, (place - lead) / tones.rate_hz, (end - lead) / tones.rate_hz, *found)
             if call.ecc_ok:
                 taken.append((place, end))
             yield call
@@ -129,7 +120,7 @@ def _phasing_characters(soft: Values, per_bit: float) -> int:
     return sum(int(read[slot]) == symbol for slot, symbol in PHASING.items())
 
 
-def _read(samples: NDArray[np.complex64], tones: Tones, place: int, polarity: int) -> _Reading | None:
+def _read(samples: NDArray[np.complex64], tones: Tones, place: int, polarity: int) -> Reading | None:
     per_bit = tones.rate_hz / tones.band.bit_rate_hz
     known = np.round(place + np.arange(len(_KNOWN)) * per_bit).astype(int)
     at_ones, at_zeros = known[_KNOWN > 0], known[_KNOWN < 0]
@@ -151,11 +142,11 @@ def _read(samples: NDArray[np.complex64], tones: Tones, place: int, polarity: in
     return max(readings, key=_rank, default=None)
 
 
-def _rank(found: _Reading) -> tuple[bool, float]:
-    return not code.error_check(found[0]), found[1]
+def _rank(found: Reading) -> tuple[bool, float]:
+    return not code.error_check(found.symbols), found.agreement
 
 
-def _timed(soft: Values, place: int, per_bit: float) -> _Reading | None:
+def _timed(soft: Values, place: int, per_bit: float) -> Reading | None:
     """Try bit clocks up to 1 % off, and read the call on the one with the widest eye."""
     bits = np.arange(LONGEST_BITS)
     clocks = np.array(list(product(np.linspace(-0.3, 0.3, 7), np.linspace(0.99, 1.01, 41))))
@@ -163,29 +154,4 @@ def _timed(soft: Values, place: int, per_bit: float) -> _Reading | None:
     shift, stretch = clocks[np.abs(soft).take((places + 0.5).astype(int), mode="clip").sum(axis=1).argmax()]
     values = np.interp(place + (80 + shift + (bits - 80) * stretch) * per_bit, np.arange(len(soft)), soft)
     level = float(np.percentile(np.abs(values[:480]), 60))
-    return _symbols(np.clip(values / level, -1.5, 1.5).reshape(-1, 10)) if level else None
-
-
-def _symbols(characters: Values) -> _Reading | None:
-    scores = characters @ CHARACTERS.T
-    first = scores[FIRST_SLOT::2]
-    both = first[: _LONGEST + 1] + scores[FIRST_SLOT + REPEAT :: 2][: _LONGEST + 1]
-    both[1] += both[0]
-    read = both[1:].argmax(axis=1).tolist()
-    found = []
-    for end in range(_SHORTEST - 2, _LONGEST - 1):
-        # The end of sequence is sent twice more, after the error check.
-        four = both[end + 1] + first[end + 3] + first[end + 4]
-        if (last := int(four.argmax())) not in ENDS:
-            continue
-        call = (*read[:end], last, read[end + 1])
-        sent = CHARACTERS[code.slots(call)][FIRST_SLOT:]
-        heard = characters[FIRST_SLOT : FIRST_SLOT + len(sent)]
-        agreement = float(np.sum(sent * heard) / (np.abs(heard).sum() + 1e-30))
-        least = _LEAST_UNCHECKED if code.error_check(call) else _LEAST_AGREEMENT
-        if call[0] in FORMATS and agreement > least and four[last] > 8:
-            found.append((not code.error_check(call), four[last], call, agreement))
-    if not found:
-        return None
-    _, _, call, agreement = next((one for one in found if one[0]), max(found))
-    return call, agreement
+    return read_characters(np.clip(values / level, -1.5, 1.5).reshape(-1, 10)) if level else None

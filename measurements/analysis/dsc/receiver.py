@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from labsys.errors import InputError
 from labsys.text import decode_text, wide_encoding
@@ -11,6 +12,7 @@ from measurements.analysis import analyse
 from measurements.analysis.dsc.logs import SentList, is_sent_list, read_sent_list, read_symbol_log
 from measurements.analysis.dsc.rates import add_rates
 from measurements.analysis.dsc.sentences import has_sentences, read_sentences
+from measurements.analysis.dsc.symbols import Symbols
 from measurements.analysis.result import Analysis
 from measurements.readers import Hints, read
 
@@ -37,8 +39,14 @@ def analyse_receiver(paths: Sequence[Path], hints: Hints, *, channel: str | None
         if _text_start(output) is not None:
             return _from_text(sent, _text(output))
         analysis = analyse("dsc", [read(output, hints)], channel=channel)
-        add_rates(analysis, sent, [call["symbols"] for call in analysis.records["calls"]])
+        add_rates(analysis, sent, [_counted(call) for call in analysis.records["calls"]])
         return analysis
+
+
+def _counted(call: dict[str, Any]) -> Symbols:
+    """In a call that is not closed properly, the end of sequence counts as unreadable."""
+    *message, end, check = call["symbols"]
+    return [*message, None if call["faults"] else end, check]
 
 
 def _from_text(sent: SentList, text: str) -> Analysis:
