@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from labsys.errors import InputError, suggest
+from measurements.analysis.gaps import dropped_samples
 from measurements.analysis.result import Analysis, Measured, Spectrum
-from measurements.readers.recording import Recording
+from measurements.readers.recording import Recording, Signal
 
 __all__ = ["KINDS", "Analysis", "Measured", "Spectrum", "analyse"]
 
@@ -26,4 +27,7 @@ def analyse(kind: str, recordings: Sequence[Recording], *, channel: str | None =
     analysis: Analysis = import_module(_MODULES[kind]).analyse(recordings, channel=channel)
     of_readers = [warning for recording in recordings for warning in recording.warnings]
     analysis.warnings = list(dict.fromkeys([*of_readers, *analysis.warnings]))
+    analysis.defects += [
+        dropped_samples(one.gap) for one in recordings if isinstance(one, Signal) and one.gap
+    ]
     return analysis

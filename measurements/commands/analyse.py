@@ -1,6 +1,7 @@
 """`labsys analyse`: measure captures."""
 
 import math
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,7 @@ def _result(analysis: Analysis) -> Result:
     return (
         ({} if only_calls else {"quantities": quantities})
         | analysis.records
+        | ({"defects": [asdict(defect) for defect in analysis.defects]} if analysis.defects else {})
         | {"warnings": analysis.warnings}
     )
 
@@ -62,14 +64,17 @@ def _describe(result: Result) -> str:
         ]
         tables.append(table([("Burst", "Time (s)", "Message", "Validity"), *bursts]))
     if result.get("calls") and not rows:
-        heading = ("Time (s)", "Band", "Format", "From", "Error check", "Symbols")
+        heading = ("Time (s)", "Band", "Format", "From", "Error check", "Closing", "Symbols")
         tables.append(table([heading, *map(_call_cells, result["calls"])]))
-    return "\n".join(filter(None, ["\n\n".join(tables), *(f"  Warning: {w}" for w in result["warnings"])]))
+    notes = [f"  No check accepts it: {d['cause']}. {d['remedy']}." for d in result.get("defects", ())]
+    notes += [f"  Warning: {warning}" for warning in result["warnings"]]
+    return "\n".join(filter(None, ["\n\n".join(tables), *notes]))
 
 
 def _call_cells(call: Result) -> tuple[str, ...]:
     check, symbols = "right" if call["ecc_ok"] else "WRONG", " ".join(map(str, call["symbols"]))
-    return f"{call['time']:.2f}", call["band"], call["format"], call["self_id"], check, symbols
+    closing = "WRONG" if call["faults"] else "right"
+    return f"{call['time']:.2f}", call["band"], call["format"], call["self_id"], check, closing, symbols
 
 
 def _cells(

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -14,6 +14,11 @@ from measurements.readers import limits
 from measurements.readers.faults import cut_short, damaged
 from measurements.readers.recording import Hints, Signal
 from measurements.readers.samples import Extent, encoding_named, finite, iso_time, sample_rate, stream
+
+_LOSS = re.compile(
+    r"(?<!no )(overflow|overrun|discontinuity|(dropped|lost)[ _-]samples|samples[ _-](dropped|lost))", re.I
+)
+_CLOCK_ERROR = 2e-4
 
 
 def read(path: Path, hints: Hints) -> Signal:
@@ -78,7 +83,25 @@ def _signal(metadata: dict[str, Any], samples: Extent, hints: Hints) -> Signal:
         raise cut_short(f"the metadata describes {described:,} samples, and {signal.length:,} are there")
     signal.centre_frequency_hz = min(frequencies, default=None)
     signal.recorded_at = iso_time(captures[0].get("core:datetime"))
+    signal.gap = _stated_gap(captures, metadata.get("annotations") or [], signal.sample_rate_hz)
     return signal
+
+
+def _stated_gap(captures: list[dict[str, Any]], annotations: list[dict[str, Any]], rate_hz: float) -> str:
+    for annotation in annotations:
+        if found := _LOSS.search(str(annotation.get("core:label", ""))):
+            return f"the file marks sample {annotation.get('core:sample_start', 0)} with '{found[0]}'"
+    stamps = [
+        (c.get("core:sample_start", 0), at) for c in captures if (at := iso_time(c.get("core:datetime")))
+    ]
+    # A host's clock stamps a block a little late, and may give whole seconds.
+    slack_s = 0.05 if any(at.microsecond for _, at in stamps) else 1.0
+    for (first, start), (last, end) in pairwise(stamps):
+        if (start.tzinfo is None) == (end.tzinfo is None):
+            stamped_s, sampled_s = (end - start).total_seconds(), (last - first) / rate_hz
+            if abs(stamped_s - sampled_s) > slack_s + _CLOCK_ERROR * sampled_s:
+                return f"{sampled_s:.2f} s of samples lie between time stamps {stamped_s:.2f} s apart"
+    return ""
 
 
 def _has_breaks(captures: list[dict[str, Any]]) -> bool:

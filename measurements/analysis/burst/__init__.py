@@ -10,7 +10,7 @@ from measurements.analysis.burst.audio import bursts_in_audio
 from measurements.analysis.burst.iq import bursts_in_iq
 from measurements.analysis.burst.record import Burst
 from measurements.analysis.burst.series import add_series
-from measurements.analysis.burst.summary import add_messages, add_numbers, as_record, worst_burst
+from measurements.analysis.burst.summary import add_breaks, add_messages, add_numbers, as_record, worst_burst
 from measurements.analysis.choosing import only_recording
 from measurements.analysis.homing.waveform import as_signal
 from measurements.analysis.result import Analysis, Measured
@@ -59,6 +59,7 @@ def _summarise(
     measured = whole or bursts
     add_numbers(analysis, measured)
     add_messages(analysis, bursts)
+    add_breaks(analysis, bursts)
     analysis.quantities["burst_count"] = Measured(len(measured), "")
     analysis.warnings += [warning for burst in measured for warning in burst.warnings]
     if any(signal.kind != "iq" for signal in signals):

@@ -44,10 +44,10 @@ def demodulate(tuned: Tuned) -> Keying | None:
     smooth = moving_mean(samples, (0.0002 if is_clean else 0.0006) * rate_hz)
     if is_clean:
         phase = np.unwrap(np.angle(smooth))
-        swing = phase - _track(phase, rate_hz)
+        swing = phase - track(phase, rate_hz)
         phase += np.angle(samples * smooth.conj())
     else:
-        phase = swing = np.angle(smooth * _track(smooth, rate_hz).conj())
+        phase = swing = np.angle(smooth * track(smooth, rate_hz).conj())
     strength = float(np.percentile(swing**2, 90))
     start, end = strongest_run(swing**2 - 0.35 * strength)
     edges_s = (start + np.flatnonzero(np.diff(swing[start:end] > 0)) + 0.5) / rate_hz
@@ -80,7 +80,7 @@ def carrier_offset(tuned: Tuned, until_s: float) -> tuple[float, float]:
     return tuned.offset_hz + float(slope), max(2 * float(np.sqrt(covariance[0, 0])), 0.001)
 
 
-def _track(values: Values, rate_hz: float) -> Values:
+def track(values: Values, rate_hz: float) -> Values:
     """Biphase has no mean, so a mean over some bits follows the carrier."""
     return moving_mean(moving_mean(values, _TRACK_S * rate_hz), _TRACK_S * rate_hz)
 

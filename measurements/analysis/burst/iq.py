@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from measurements.analysis.beacon_message import decode
 from measurements.analysis.beacon_message.fields import LONG, SHORT
 from measurements.analysis.burst import figures, power
 from measurements.analysis.burst.bits import LEAST_SNR_DB, Keying, carrier_offset, demodulate
+from measurements.analysis.burst.continuity import find_break
 from measurements.analysis.burst.crossing import Crossing, between
 from measurements.analysis.burst.finding import Window, windows
 from measurements.analysis.burst.levels import averages
@@ -13,6 +16,7 @@ from measurements.analysis.burst.mask import spectrum_dbc
 from measurements.analysis.burst.modulation import modulation
 from measurements.analysis.burst.record import Burst
 from measurements.analysis.burst.tuning import Tuned, tune
+from measurements.analysis.burst.wander import frequency_step, wander_of
 from measurements.analysis.result import Measured
 from measurements.readers.recording import Signal
 
@@ -44,6 +48,8 @@ def _measure(window: Window, tuned: Tuned, centre_hz: float | None) -> Burst | N
     if centre_hz is not None:
         offset_hz, uncertainty_hz = carrier_offset(tuned, keying.origin_s - 0.001 if keying else last_s)
         burst.quantities["carrier_frequency"] = Measured(centre_hz + offset_hz, "Hz", uncertainty_hz)
+    if not window.skipped_s:
+        _add_continuity(burst, window, tuned, centre_hz)
     if keying:
         burst.quantities["bit_rate"] = Measured(1 / keying.bit_s, "bit/s", 0.2)
     if tuned.is_clipped or tuned.snr_db < LEAST_SNR_DB:
@@ -84,6 +90,31 @@ def _measure(window: Window, tuned: Tuned, centre_hz: float | None) -> Burst | N
         burst.warnings.append("A burst has too little unmodulated carrier to measure its phase against.")
     burst.figures.append(figures.power_figure(tuned, start_s, keying))
     return burst
+
+
+def _add_continuity(burst: Burst, window: Window, tuned: Tuned, centre_hz: float | None) -> None:
+    wander = wander_of(tuned)
+    if _has_blank(window, tuned):
+        burst.broken = "some of its samples are zero"
+    elif wander and (found := find_break(tuned, wander)):
+        time_s, sign = found
+        burst.broken = f"{sign} {1000 * (window.start_s + time_s - burst.start_s):.0f} ms after its start"
+    elif wander and (step := frequency_step(tuned, wander)):
+        burst.step_hz = step.step_hz
+        if centre_hz is not None:
+            burst.extremes_hz = [
+                Measured(centre_hz + hz, "Hz", step.uncertainty_hz) for hz in step.extremes_hz
+            ]
+        burst.warnings.append(
+            f"Within a burst, the carrier moves by {step.step_hz:+.0f} Hz from one 100 ms to the next."
+        )
+
+
+def _has_blank(window: Window, tuned: Tuned) -> bool:
+    """Some receivers put zeros in the place of the samples that they lost."""
+    first, last = (round(place * window.rate_hz / tuned.rate_hz) for place in (tuned.first, tuned.last))
+    is_zero = window.samples[first:last] == 0
+    return tuned.snr_db >= LEAST_SNR_DB and bool(np.any(is_zero[:-2] & is_zero[1:-1] & is_zero[2:]))
 
 
 def _add_time(burst: Burst, name: str, start: Crossing | None, end: Crossing | None) -> None:

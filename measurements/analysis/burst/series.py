@@ -36,7 +36,8 @@ def add_series(analysis: Analysis, bursts: Sequence[Burst], clock_uncertainty_s:
         return
     carrier_hz = float(first_hz.mean())
     uncertainty = max(1e-12, *(burst.average_uncertainty_hz / carrier_hz for burst in bursts))
-    steps = sliding_window_view((second_hz - first_hz) / carrier_hz, _WINDOW)
+    steps_hz = [burst.step_hz or usual for burst, usual in zip(bursts, second_hz - first_hz, strict=True)]
+    steps = sliding_window_view(np.array(steps_hz) / carrier_hz, _WINDOW)
     allan = float(np.sqrt(np.mean(steps**2, axis=1).max() / 2))
     analysis.quantities["short_term_stability"] = Measured(allan, "", uncertainty)
     if times_s is not None:

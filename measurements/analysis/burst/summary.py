@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from measurements.analysis.burst.record import Burst
+from measurements.analysis.gaps import dropped_samples
 from measurements.analysis.result import Analysis, Measured
 
 _WORST_FIRST = ("invalid", "correctable", "valid")
@@ -31,6 +32,12 @@ def add_numbers(analysis: Analysis, bursts: Sequence[Burst]) -> None:
         uncertainty = max(measured.uncertainty or 0 for measured in found)
         analysis.quantities[name] = Measured(mean, highest.unit, uncertainty)
         analysis.quantities |= {f"{name}_min": lowest, f"{name}_max": highest}
+    if "carrier_frequency" in analysis.quantities and any(burst.extremes_hz for burst in bursts):
+        seen = [
+            one for burst in bursts for one in (burst.quantities["carrier_frequency"], *burst.extremes_hz)
+        ]
+        seen.sort(key=lambda measured: float(measured.value))
+        analysis.quantities |= {"carrier_frequency_min": seen[0], "carrier_frequency_max": seen[-1]}
     if partial:
         analysis.warnings.append(f"Left out, because not every burst gave them: {', '.join(partial)}.")
 
@@ -64,6 +71,16 @@ def add_messages(analysis: Analysis, bursts: Sequence[Burst]) -> None:
     analysis.warnings += [warning for message in messages for warning in message.warnings]
 
 
+def add_breaks(analysis: Analysis, bursts: Sequence[Burst]) -> None:
+    broken = [(number, burst) for number, burst in enumerate(bursts, 1) if burst.broken]
+    if broken:
+        number, burst = broken[0]
+        others = f", and so did {len(broken) - 1} more" if len(broken) > 1 else ""
+        analysis.defects.append(
+            dropped_samples(f"burst {number} lost or repeated samples ({burst.broken}){others}")
+        )
+
+
 def as_record(burst: Burst) -> dict[str, Any]:
     message = burst.message
     return {
@@ -77,7 +94,8 @@ def as_record(burst: Burst) -> dict[str, Any]:
 
 
 def _faults(burst: Burst) -> list[str]:
-    return [*burst.faults, *(burst.message.faults if burst.message else ())]
+    broken = [f"Samples were lost or repeated: {burst.broken}."] if burst.broken else []
+    return [*broken, *burst.faults, *(burst.message.faults if burst.message else ())]
 
 
 def _common(words: Iterable[str]) -> str:
