@@ -2,22 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from compliance.engine import Check, ClauseResult, Evaluation, Result, Verdict
 from compliance.engine.scope import lies_under
 from compliance.exposures.models import Exposure
+from labsys.files.models import StoredFile
 from measurements.ingestion.keeping import load_analysis
 from measurements.ingestion.rereading import EarlierAnalysis
 from measurements.records.models import Measurement
 
 
 class _File(NamedTuple):
-    """Of one that was refused, `quantities` are those that its earlier analysis gave."""
+    """`quantities` are those that its earlier analysis gave."""
 
     row: Measurement
-    is_pending: bool
-    quantities: set[str]
+    quantities: frozenset[str]
 
 
 def without_unconfirmed_passes(evaluation: Evaluation, rows: Sequence[Measurement | Exposure]) -> Evaluation:
@@ -25,13 +26,16 @@ def without_unconfirmed_passes(evaluation: Evaluation, rows: Sequence[Measuremen
 
     An exposure needs none of this, since it is judged while its log is missing and then cannot pass.
     """
-    files = [
-        _File(row, row.job.is_pending, _earlier_quantities(row) if row.job.error else set())
-        for row in rows
-        if isinstance(row, Measurement) and row.job and row.job.is_unconfirmed
-    ]
-    if not files:
+    waiting = {row.reference: row for row in rows if row.job and row.job.is_unconfirmed}
+    if not waiting:
         return evaluation
+    kept = EarlierAnalysis.objects.filter(reference__in=waiting).order_by("pk")
+    earlier = dict(kept.values_list("reference", "analysis"))
+    files = [
+        _File(row, _quantities_in(earlier[reference]) if reference in earlier else frozenset())
+        for reference, row in waiting.items()
+        if isinstance(row, Measurement)
+    ]
     clauses = (
         replace(clause, checks=tuple(_held(clause, check, files) for check in clause.checks))
         for clause in evaluation.clauses
@@ -39,9 +43,9 @@ def without_unconfirmed_passes(evaluation: Evaluation, rows: Sequence[Measuremen
     return replace(evaluation, clauses=tuple(clauses))
 
 
-def _earlier_quantities(row: Measurement) -> set[str]:
-    earlier = EarlierAnalysis.objects.filter(reference=row.reference).first()
-    return set(load_analysis(earlier.analysis).quantities) if earlier else set()
+@lru_cache(maxsize=1024)
+def _quantities_in(analysis_sha256: str) -> frozenset[str]:
+    return frozenset(load_analysis(StoredFile(sha256=analysis_sha256)).quantities)
 
 
 def _held(clause: ClauseResult, check: Check, files: list[_File]) -> Check:
@@ -50,7 +54,7 @@ def _held(clause: ClauseResult, check: Check, files: list[_File]) -> Check:
     file = next((file for file in files if _may_serve(file, clause, check)), None)
     if file is None:
         return check
-    if file.is_pending:
+    if file.row.job and file.row.job.is_pending:
         reason = f"{file.row} is being read again after an upgrade. Wait until it has been read."
     else:
         reason = f"{file.row} could not be read again after an upgrade. Open it, and correct or withdraw it."
@@ -59,8 +63,8 @@ def _held(clause: ClauseResult, check: Check, files: list[_File]) -> Check:
 
 
 def _may_serve(file: _File, clause: ClauseResult, check: Check) -> bool:
-    """Nobody knows yet what a waiting file will give. A refused one holds the checks that it could serve."""
+    """A definition need not name the analyses that serve a check, so the file's quantities count too."""
     if pin := str(file.row.entry.get("clause", "")):
         return lies_under(check.clause, pin) or lies_under(pin, clause.number)
     takes_its_kind = file.row.entry.get("analysis") in check.analyses
-    return file.is_pending or takes_its_kind or bool(file.quantities & check.asks.keys())
+    return takes_its_kind or bool(file.quantities & check.asks.keys())

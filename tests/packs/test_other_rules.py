@@ -12,7 +12,7 @@ from labsys import revisions
 from labsys.signing.pdf import sign_pdf
 from tests.issuing.lab import blank_pdf
 from tests.packs.lab import work
-from tests.packs.test_verifying import key, members, signed  # noqa: F401
+from tests.packs.test_verifying import key, members, signed, todays_results  # noqa: F401
 
 SENTENCE = "intact and signed, but this release judges these checks differently"
 
@@ -30,7 +30,7 @@ def made_by(signed, monkeypatch):  # noqa: F811
 
 
 @pytest.fixture
-def edit(members):  # noqa: F811
+def edit(members, signed):  # noqa: F811
     def replace(old, new, name="campaign.toml"):
         assert old.encode() in members[name]
         members[name] = members[name].replace(old.encode(), new.encode())

@@ -86,7 +86,10 @@ def test_another_installation_imports_each_format(path, pages_as, administrator,
     url = pages.post("/campaigns/imports/new/", {"file": uploads(path), "client": acme.pk}).url
     work()
     page = pages.get(url).text
-    assert all(text in page for text in ("have the same verdict here", "did not trust the key"))
+    assert all(text in page for text in ("judges these checks differently", "did not trust the key"))
+    # Its peak power was measured through an attenuator alone, and EN 302 961 8.4 is a radiated test.
+    (check,) = (text for text in PackImport.objects.get().differences() if text.startswith("Check"))
+    assert "8.4.4_peak_power" in check
     campaign = Campaign.objects.get()
     assert frequency_errors(campaign) == [("pass", 4), ("fail", -20), ("invalid", 0)]
     assert (campaign.sample.product.client, campaign.state) == (acme, "testing")

@@ -12,7 +12,9 @@ from pathlib import Path
 import pytest
 from pyhanko.pdf_utils.writer import PageObject, PdfFileWriter
 
+from compliance.campaign_file import load_campaign
 from compliance.commands.verify import main
+from compliance.engine import evaluate
 from compliance.packs.archive import seal, text_source, unpack, write_pack
 from compliance.packs.manifest import IssuedDocument, parse_manifest
 from compliance.packs.verifying import verify_pack
@@ -35,9 +37,16 @@ def members():
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+@pytest.fixture(scope="module")
+def todays_results(tmp_path_factory):
+    unpack(PACK, folder := tmp_path_factory.mktemp("pack"), ())
+    return json.dumps(evaluate(load_campaign(folder / "campaign.toml").campaign).as_json(), indent=1).encode()
+
+
 @pytest.fixture
-def signed(tmp_path, key, members):
-    """The pack with `members` as they then are, rightly signed with another key."""
+def signed(tmp_path, key, members, todays_results):
+    """The pack as this release would make it, with `members` as they then are, under another key."""
+    members["results.json"] = todays_results
 
     def make(**manifest_changes):
         manifest = parse_manifest(members["manifest.json"]).model_copy(update=manifest_changes)
@@ -75,9 +84,12 @@ def test_each_format_is_verified_without_django_or_a_home(path, tmp_path, monkey
     )
     line, status = done.stdout.splitlines()
     result = json.loads(line)
-    assert (result["problems"], result["verdict"], result["campaign_verdict"]) == ([], "pass", "fail")
+    assert (result["problems"], result["verdict"], result["campaign_verdict"]) == ([], "differs", "fail")
+    # Its peak power was measured through an attenuator alone, and EN 302 961 8.4 is a radiated test.
+    (check,) = (text for text in result["differences"] if text.startswith("Check"))
+    assert all(text in check for text in ("8.4.4_peak_power", "states pass, and this release gives invalid"))
     assert result["signature"]["signer"].startswith("Labsys generated key")
-    assert (result["signature"]["trusted"], status, list(tmp_path.iterdir())) == (False, "0 False", [])
+    assert (result["signature"]["trusted"], status, list(tmp_path.iterdir())) == (False, "1 False", [])
 
 
 def test_only_the_named_key_is_trusted(signed, key, tmp_path, capsys):
@@ -87,6 +99,7 @@ def test_only_the_named_key_is_trusted(signed, key, tmp_path, capsys):
     shown = " ".join(capsys.readouterr().out.split())
     assert all(text in shown for text in ("Trusted yes", key.fingerprint, "Campaign's verdict fail"))
     assert main([str(PACK), *trust]) == 1
+    assert "The key is not one that you trust" in capsys.readouterr().out
 
 
 def test_one_changed_byte_is_caught_in_any_part(tmp_path):

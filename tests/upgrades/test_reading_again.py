@@ -111,6 +111,15 @@ def test_an_approval_waits_for_its_files_and_then_holds(capture, lab, upgrade, w
     assert signable(Campaign.objects.get()).verdict == "pass"
 
 
+def test_a_waiting_file_holds_only_the_checks_that_it_may_decide(lab, sample, upgrade, work):
+    lab.tested(sample)
+    scan = ContentFile(b"Frequency (Hz),Level (dBm)\n30000000,-90\n31000000,-70\n32000000,-85\n", "scan.csv")
+    record_measurement(user=lab.engineer, sample=sample, entry={"analysis": "spectrum"}, files=[scan])
+    work()
+    upgrade(analyses=True)
+    assert verdicts() == ("incomplete", "pass")
+
+
 def test_new_rules_alone_read_no_file(capture, upgrade):
     upgrade()
     assert (Ingestion.objects.get().state, EarlierAnalysis.objects.count()) == ("done", 0)
