@@ -3,6 +3,7 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import astuple
+from datetime import datetime
 from functools import cache, partial
 from pathlib import Path
 
@@ -52,7 +53,8 @@ class Folder:
         key = (entry.analysis, entry.trace, astuple(hints_of(entry)), *(path.resolve() for path in paths))
         if key not in self._analyses:
             read_once = cache(partial(read, hints=hints_of(entry)))
-            analysis, dates = analyse_files(entry, paths, read_once), []
+            analysis = analyse_files(entry, paths, read_once)
+            dates: list[datetime] = []
             for path in paths:
                 with suppress(InputError):  # A list of calls is no recording.
                     dates += filter(None, [read_once(path).recorded_at])

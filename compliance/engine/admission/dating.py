@@ -35,7 +35,8 @@ class Dating:
         self.is_set_aside = bool(entry.time and (entry.wrong_clock or "").strip())
         dates = () if self.is_set_aside else measurement.origin.dates
         self.future_date = next((each for each in dates if self._is_future(each)), None)
-        self.file_dates = [each for each in dates if not self._is_future(each) and not self._agrees(each)]
+        self._past_dates = [each for each in dates if not self._is_future(each)]
+        self.file_dates = [each for each in self._past_dates if not self._agrees(each)]
         used = max(entry.used_at, key=clock.first_s, default=None)
         self.stored = min(filter(None, (entry.stored_at, used)), key=clock.first_s, default=None)
 
@@ -75,7 +76,8 @@ class Dating:
                 yield fault
                 break
         names = {use.name for use in self._measurement.rig.uses}
-        for dated in self.file_dates:
+        # The times of use replace the stated time, so a date that agrees with it may still be unchecked.
+        for dated in self._past_dates if entry.used_at else self.file_dates:
             at = self._clock.wall(dated)
             for instrument in (each for each in campaign.instruments if each.name in names):
                 # A date before every certificate is that of a clock which was never set.

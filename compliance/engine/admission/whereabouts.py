@@ -159,7 +159,7 @@ def _belongs(measurement: Measurement, made: Made) -> bool:
     """It is the test's performance check, or a value that the test gives."""
     if made.place.test.takes_log() == "chamber" and not made.place.test.performance:
         return False  # Its log tells.
-    quantities = (rule.quantity for rule in made.place.clause.check)
+    quantities = {rule.quantity for rule in made.place.clause.check}
     return made.place.is_named_by(measurement.entry) or measurement.entry.quantity in quantities
 
 

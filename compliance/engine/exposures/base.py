@@ -146,6 +146,8 @@ class ExposureTest(OnPaper):
             profile.lacking.append(str(missing))
         except InputError as error:
             profile.faults.append(Fault("parameter", str(error)))
+        except OverflowError:
+            profile.faults.append(Fault("duration", "its times leave the calendar", "Correct the year"))
         if not set(entry.unit) & set(self.units(definition, answers)):
             cause = "it was made on the unit with a connector, and needs the production unit"
             profile.faults.append(Fault("unit", cause))
