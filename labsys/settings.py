@@ -87,6 +87,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "labsys.web.middleware.redirect_by_header",
     "labsys.web.middleware.SignInRequired",
+    "labsys.accounts.middleware.SecondStepRequired",
     "labsys.web.middleware.lab_time_zone",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

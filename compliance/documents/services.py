@@ -115,9 +115,10 @@ def _confirm(user: User, password: str) -> None:
         raise InputError(
             "your account has no password", place="password", remedy="Ask an administrator for one"
         )
-    if not throttle.admit(username=user.username, address=f"signatory {user.pk}"):
-        remedy = f"Wait {throttle.WINDOW_MINUTES} minutes"
-        raise InputError("too many attempts have failed", place="password", remedy=remedy)
-    if not user.check_password(password):
-        raise InputError("this is not your password", place="password", remedy="Type it again")
-    throttle.forget(username=user.username)
+    with throttle.attempt(username=user.username, address=f"signatory {user.pk}") as admitted:
+        if not admitted:
+            remedy = f"Wait {throttle.WINDOW_MINUTES} minutes"
+            raise InputError("too many attempts have failed", place="password", remedy=remedy)
+        if not user.check_password(password):
+            raise InputError("this is not your password", place="password", remedy="Type it again")
+        throttle.forget(username=user.username)

@@ -1,5 +1,6 @@
 """The administrator's pages for users."""
 
+from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
@@ -9,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from labsys import mail
 from labsys.accounts import invitations, second_factor, services, single_sign_on
-from labsys.accounts.forms import InvitationForm, NewUserForm, UserForm
+from labsys.accounts.forms import InvitationForm, NewUserForm, UserForm, offer_to_revoke
 from labsys.accounts.models import Client, User
 from labsys.web.forms import input_errors, posted, refusals
 from labsys.web.once import once, show_secret
@@ -76,7 +77,9 @@ def reset_second_factor(request: HttpRequest, pk: int) -> HttpResponse:
     if account == user:  # Its own page asks for the password and a code.
         return redirect("accounts:security")
     second_factor.remove(user=user, account=account)
-    messages.success(request, f"{account} can sign in without a code, and set up an app again.")
+    messages.success(
+        request, f"{account} is signed out, and can sign in without a code to set up an app again."
+    )
     return redirect(account)
 
 
@@ -106,16 +109,19 @@ def add_user(request: HttpRequest) -> HttpResponse:
     return render(request, "form_page.html", context)
 
 
+@once("an invitation's link", then="accounts:user")
 def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
     user = acting_user(request, "user.manage")
     account = _account(pk)
     form = UserForm(posted(request), row=account)
     if form.is_valid():
         with input_errors(form):
-            services.update_user(user=user, account=account, **form.cleaned_data)
+            if link := invitations.update_and_invite(user=user, account=account, **form.cleaned_data):
+                return _show_link(request, account, link)
             messages.success(request, f"Saved {account}.")
             return redirect(account)
     context = {"account": account, "form": form, "tokens": account.tokens.all()}
+    context["reset"] = offer_to_revoke(forms.Form(), account)
     return render(request, "accounts/user.html", context)
 
 
@@ -124,7 +130,9 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
 def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     user = acting_user(request, "user.manage")
     account = _account(pk)
-    password = services.reset_password(user=user, account=account)
+    password = services.reset_password(
+        user=user, account=account, revoke_tokens="revoke_tokens" in request.POST
+    )
     if account == user:
         update_session_auth_hash(request, account)
     return _show_password(request, account, password)

@@ -7,9 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from labsys.accounts.invitations import invite
+from labsys.accounts.invitations import invite, update_and_invite
 from labsys.accounts.models import Client, User
-from labsys.accounts.services import update_user
 from labsys.rest.scoping import VisibleRelatedField
 from labsys.rest.versions import VersionField, take_version
 from labsys.web.views import acting_user
@@ -44,7 +43,9 @@ class UserSerializer(serializers.ModelSerializer[User]):
             *("id", "username", "full_name", "email", "lab_roles", "client"),
             *("is_active", "is_invited", "version"),
         ]
-        read_only_fields = ["username"]
+        extra_kwargs = {
+            "username": {"required": False, "help_text": "It can change until the first sign-in."}
+        }
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         take_version(attrs, self)
@@ -82,10 +83,11 @@ class UserViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Gen
         return Response(self.get_serializer(account).data | {"link": link}, status=201)
 
     def partial_update(self, request: Request, pk: str) -> Response:
+        """Changing the address of an open invitation voids it and mails a new one."""
         account = self.get_object()
         sent = self.get_serializer(account, data=request.data, partial=True)
         sent.is_valid(raise_exception=True)
-        update_user(user=acting_user(request), account=account, **sent.validated_data)
+        update_and_invite(user=acting_user(request), account=account, **sent.validated_data)
         return Response(self.get_serializer(account).data)
 
 

@@ -10,7 +10,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from labsys import mail
 from labsys.accounts import invitations, second_factor, single_sign_on, throttle
-from labsys.accounts.forms import CodeForm, LostPasswordForm, NewPasswordForm, SignInForm
+from labsys.accounts.forms import CodeForm, LostPasswordForm, NewPasswordForm, SignInForm, offer_to_revoke
 from labsys.accounts.models import User
 from labsys.audit.trail import record
 from labsys.web.forms import input_errors, posted, refusals
@@ -83,10 +83,15 @@ def choose_password(request: HttpRequest, token: str, purpose: invitations.Purpo
     account = invitations.holder(purpose, token)
     if account is None:
         return render(request, "accounts/spent_link.html", {"title": "This link no longer works"}, status=404)
-    form = NewPasswordForm(posted(request))
+    form = offer_to_revoke(NewPasswordForm(posted(request)), account)
     if form.is_valid():
         with input_errors(form):
-            account = invitations.redeem(purpose=purpose, token=token, password=form.cleaned_data["password"])
+            account = invitations.redeem(
+                purpose=purpose,
+                token=token,
+                password=form.cleaned_data["password"],
+                revoke_tokens=form.cleaned_data.get("revoke_tokens", False),
+            )
             messages.success(request, f"Your password is set. Your user name is {account.username}.")
             return _admit(request, account, by="link")
     title = "Welcome" if purpose is invitations.INVITATION else "Choose a new password"

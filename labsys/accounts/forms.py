@@ -10,21 +10,35 @@ from labsys.accounts.permissions import LAB_ROLES
 from labsys.web.forms import RecordForm
 
 
+def _straight(text: str) -> str:
+    """Phones and word processors curl the apostrophe of an address such as o'brien@example.org."""
+    return text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+
+
+class _AddressField(forms.EmailField):
+    def to_python(self, value: Any) -> str:
+        return _straight(super().to_python(value) or "")
+
+
 class SignInForm(AuthenticationForm):
     error_messages = {"invalid_login": "The user name or the password is wrong."}
+
+    def clean_username(self) -> str:
+        return _straight(self.cleaned_data["username"])
 
     def clean(self) -> dict[str, Any]:
         if self.errors:
             return self.cleaned_data
         username = self.cleaned_data["username"]
         address = throttle.address_of(self.request) if self.request else ""
-        if not throttle.admit(username=username, address=address):
-            raise forms.ValidationError(
-                f"Too many attempts have failed. Wait {throttle.WINDOW_MINUTES} minutes, "
-                "or ask an administrator for a new password."
-            )
-        cleaned = super().clean()
-        throttle.forget(username=username)
+        with throttle.attempt(username=username, address=address) as admitted:
+            if not admitted:
+                raise forms.ValidationError(
+                    f"Too many attempts have failed. Wait {throttle.WINDOW_MINUTES} minutes, "
+                    "or ask an administrator for a new password."
+                )
+            cleaned = super().clean()
+            throttle.forget(username=username)
         return cleaned
 
 
@@ -35,11 +49,25 @@ def _password(label: str, autocomplete: str, help_text: str = "") -> forms.CharF
 
 def _check_password(user: User, password: str, address: str) -> None:
     """Counted like a sign-in, so that a browser left open is no way to guess."""
-    if not throttle.admit(username=user.username, address=address):
-        raise forms.ValidationError(f"Too many attempts have failed. Wait {throttle.WINDOW_MINUTES} minutes.")
-    if not user.check_password(password):
-        raise forms.ValidationError("This is not your current password.")
-    throttle.forget(username=user.username)
+    with throttle.attempt(username=user.username, address=address) as admitted:
+        if not admitted:
+            wait = f"Wait {throttle.WINDOW_MINUTES} minutes."
+            raise forms.ValidationError(f"Too many attempts have failed. {wait}")
+        if not user.check_password(password):
+            raise forms.ValidationError("This is not your current password.")
+        throttle.forget(username=user.username)
+
+
+def offer_to_revoke(form: forms.Form, account: User) -> forms.Form:
+    """Whoever knew the old password may have made a token, which a new password alone would leave working."""
+    if names := [token.name for token in account.live_tokens]:
+        form.fields["revoke_tokens"] = forms.BooleanField(
+            label="With the new password, revoke the API tokens",
+            required=False,
+            initial=True,
+            help_text=f"Scripts that use these will stop working: {', '.join(names)}.",
+        )
+    return form
 
 
 class NewPasswordForm(forms.Form):
@@ -90,6 +118,9 @@ class ProofForm(_AsksForPassword):
 class LostPasswordForm(forms.Form):
     name = forms.CharField(label="User name or email", max_length=254)
 
+    def clean_name(self) -> str:
+        return _straight(self.cleaned_data["name"])
+
 
 class TokenForm(RecordForm):
     model = ApiToken
@@ -118,7 +149,7 @@ class NewUserForm(RecordForm):
 class InvitationForm(NewUserForm):
     names = ("full_name",)
 
-    email = forms.EmailField(max_length=150, help_text="It is also the user name.")
+    email = _AddressField(max_length=150, help_text="It is also the user name.")
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -126,11 +157,22 @@ class InvitationForm(NewUserForm):
 
 
 class UserForm(NewUserForm):
-    names = ("full_name", "email")
+    names: tuple[str, ...] = ("full_name", "email")
 
     is_active = forms.BooleanField(
-        label="Active", required=False, help_text="An inactive user can neither sign in nor use a token."
+        label="Active",
+        required=False,
+        help_text="Deactivating signs the user out, and ends their API tokens and links for good.",
     )
+
+    def __init__(self, data: Any, *, row: User) -> None:
+        if row.is_unclaimed:
+            self.names = ("username", *self.names)
+        super().__init__(data, row=row)
+        if row.is_unclaimed:
+            self.fields["username"].required = False
+            self.fields["username"].help_text = "If it equals the email address, it changes with it."
+            self.fields["email"].help_text = "Changing it voids the invitation and makes a new one."
 
 
 def _time_zones() -> list[tuple[str, str]]:
@@ -140,6 +182,14 @@ def _time_zones() -> list[tuple[str, str]]:
 
 class LabForm(RecordForm):
     model = LabProfile
-    names = ("name", "address", "time_zone", "accreditation", "independent_review", "timestamp_url")
+    names = (
+        "name",
+        "address",
+        "time_zone",
+        "accreditation",
+        "independent_review",
+        "timestamp_url",
+        "two_step",
+    )
 
     time_zone = forms.ChoiceField(choices=_time_zones, help_text="Pages and reports show times in this zone.")

@@ -1,11 +1,11 @@
 """Links that let someone choose a password: an invitation, and the reset of a lost one.
 
-A link is signed, and bound to the account's present password and address, so using it spends it.
+A link is signed, and bound to the account's present password, address and generation, so using it spends it.
 """
 
 from collections.abc import Iterable
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.core import signing
 from django.db import transaction
@@ -16,7 +16,7 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from labsys.accounts import throttle
 from labsys.accounts.models import Client, LabProfile, User
 from labsys.accounts.permissions import require
-from labsys.accounts.services import create_user, set_password
+from labsys.accounts.services import create_user, require_free_address, set_password, update_user
 from labsys.audit.trail import record
 from labsys.errors import InputError
 from labsys.links import public_url
@@ -45,9 +45,7 @@ def invite(
 ) -> tuple[User, str]:
     """The new account, whose user name is its address, and the link that is mailed to it."""
     require(user, "user.manage")
-    if User.objects.filter(Q(email__iexact=email) | Q(username=email.lower())).exists():
-        remedy = "Find it under Users, where you can invite it again"
-        raise InputError("an account has this address already", place="email", remedy=remedy)
+    require_free_address(email)
     fields = {"email": email, "full_name": full_name}
     try:
         account = create_user(
@@ -84,12 +82,23 @@ def invite_again(*, user: User, account: User) -> str:
 
 
 @transaction.atomic
+def update_and_invite(*, user: User, account: User, **changes: Any) -> str:
+    """Edit an account. If that mends the address of an invitation, this sends and returns a new link."""
+    address = account.email
+    update_user(user=user, account=account, **changes)
+    is_mended = account.is_invited and account.email not in ("", address)
+    return invite_again(user=user, account=account) if is_mended else ""
+
+
+@transaction.atomic
 def ask_for_reset(*, name: str, address: str) -> None:
     """Mail a link to the account with this user name or email. The caller learns nothing of which exist."""
     if not throttle.admit(username=f"reset {name}", address=address, tries=_RESETS_IN_A_WINDOW):
         return
     people = User.objects.filter(is_active=True, is_station=False).exclude(email="")
     for account in people.filter(Q(username=name.lower()) | Q(email__iexact=name)):
+        if account.is_invited:  # Whoever reads a mistyped address must not outlast the invitation's 7 days.
+            continue
         notify(
             recipients=[account],
             subject=f"A new password at {LabProfile.current().name}",
@@ -112,11 +121,11 @@ def holder(purpose: Purpose, token: str) -> User | None:
 
 
 @transaction.atomic
-def redeem(*, purpose: Purpose, token: str, password: str) -> User:
+def redeem(*, purpose: Purpose, token: str, password: str, revoke_tokens: bool = False) -> User:
     account = holder(purpose, token)
     if account is None:
         raise InputError("This link has been used, or is too old", remedy="Ask for a new one")
-    set_password(account, password)
+    set_password(account, password, revoke_tokens=revoke_tokens)
     throttle.forget(username=account.username)
     record(user=account, action=purpose.action, target=account)
     return account
@@ -127,4 +136,5 @@ def _path(purpose: Purpose, account: User) -> str:
 
 
 def _state(account: User) -> str:
-    return salted_hmac(__name__, f"{account.password} {account.email}", algorithm="sha256").hexdigest()[:24]
+    state = f"{account.password} {account.email} {account.generation or ''}".removesuffix(" ")
+    return salted_hmac(__name__, state, algorithm="sha256").hexdigest()[:24]

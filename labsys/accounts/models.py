@@ -2,9 +2,8 @@ from typing import ClassVar
 from zoneinfo import available_timezones
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
-from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
-from django.core.validators import URLValidator
+from django.core.validators import RegexValidator, URLValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -12,6 +11,12 @@ from django.utils import timezone
 
 from labsys.accounts.permissions import LAB_ROLES, Role, actions_of
 from labsys.records import ScopedQuerySet
+
+# A user name may be an email address. It has no colon, which marks a station, and no space, which marks
+# the throttle's other counters.
+_USER_NAME = RegexValidator(
+    r"^[\w.@+'!#$%&*/=?^`{|}~-]+\Z", "Use letters, digits and the signs of an email address, without spaces."
+)
 
 
 class ClientQuerySet(ScopedQuerySet["Client"]):
@@ -52,9 +57,7 @@ class UserManager(BaseUserManager["User"]):
 class User(AbstractBaseUser):
     """A member of the lab, with one or more lab roles, or of exactly one client, with none."""
 
-    username = models.CharField(
-        "user name", max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
-    )
+    username = models.CharField("user name", max_length=150, unique=True, validators=[_USER_NAME])
     full_name = models.CharField(max_length=200, blank=True)
     email = models.EmailField(blank=True)
     lab_roles = models.JSONField(default=list, blank=True)
@@ -62,6 +65,8 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField("active", default=True)
     # An instrument PC's account. It has no role: its station's scope says what it may do.
     is_station = models.BooleanField(default=False, editable=False)
+    # Each sign-in and each mailed link is bound to this number, so raising it ends them all.
+    generation = models.PositiveIntegerField(default=0, db_default=0, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -93,6 +98,9 @@ class User(AbstractBaseUser):
         if not self.client_id and not self.lab_roles:
             raise ValidationError({"lab_roles": "Choose at least one lab role, or else a client."})
 
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}{self.generation or ''}"
+
     @property
     def roles(self) -> list[Role]:
         return [Role.CLIENT] if self.client_id else [role for role in LAB_ROLES if role in self.lab_roles]
@@ -102,9 +110,17 @@ class User(AbstractBaseUser):
         return f"Client: {self.client}" if self.client else ", ".join(role.label for role in self.roles)
 
     @property
-    def is_invited(self) -> bool:
+    def is_unclaimed(self) -> bool:
         """It has yet to choose a password, or to come in through the lab's provider."""
-        return self.is_active and not self.has_usable_password() and self.last_login is None
+        return not self.has_usable_password() and self.last_login is None
+
+    @property
+    def is_invited(self) -> bool:
+        return self.is_active and self.is_unclaimed
+
+    @property
+    def live_tokens(self) -> models.QuerySet["ApiToken"]:
+        return self.tokens.filter(revoked_at=None)
 
     @property
     def is_lab(self) -> bool:
@@ -170,6 +186,7 @@ class SignInAttempt(models.Model):
     username = models.CharField(max_length=150, db_index=True)
     address = models.CharField(max_length=64, db_index=True)
     at = models.DateTimeField(default=timezone.now, db_index=True)
+    is_open = models.BooleanField(default=False, db_default=False, help_text="It is still being checked.")
 
     def __str__(self) -> str:
         return f"{self.username} from {self.address}"
@@ -177,6 +194,11 @@ class SignInAttempt(models.Model):
 
 class LabProfile(models.Model):
     """The lab as its reports name it. There is one row at most."""
+
+    class TwoStep(models.TextChoices):
+        OPTIONAL = "", "Each user chooses"
+        STAFF = "staff", "Compulsory for the lab's staff"
+        EVERYONE = "everyone", "Compulsory for staff and clients"
 
     name = models.CharField(max_length=200, default="Test laboratory")
     address = models.TextField(blank=True, max_length=1000)
@@ -199,6 +221,16 @@ class LabProfile(models.Model):
         validators=[URLValidator(["http", "https"])],
         help_text="Optional: the address of an RFC 3161 service, which is then called for every signature.",
     )
+    two_step = models.CharField(
+        "two-step sign-in",
+        max_length=10,
+        choices=TwoStep,
+        blank=True,
+        default="",
+        db_default="",
+        help_text="Whoever must have it, you included, sets it up before opening any other page. "
+        "API tokens keep working.",
+    )
 
     def __str__(self) -> str:
         return self.name
@@ -206,6 +238,9 @@ class LabProfile(models.Model):
     def clean(self) -> None:
         if self.time_zone not in available_timezones():
             raise ValidationError({"time_zone": "Name a time zone such as Europe/London or UTC."})
+
+    def requires_two_step_of(self, user: User) -> bool:
+        return self.two_step == self.TwoStep.EVERYONE or (self.two_step == self.TwoStep.STAFF and user.is_lab)
 
     @classmethod
     def current(cls) -> "LabProfile":

@@ -11,7 +11,7 @@ from django.utils.crypto import constant_time_compare
 from labsys.accounts import throttle
 from labsys.accounts.models import SecondFactor, User
 from labsys.accounts.permissions import require
-from labsys.accounts.services import new_password
+from labsys.accounts.services import end_sign_ins, new_password
 from labsys.audit.trail import record
 from labsys.errors import InputError
 from labsys.mail import notify
@@ -23,7 +23,10 @@ _TRIES = 5
 
 @transaction.atomic
 def enable(*, user: User, secret: str, code: str) -> list[str]:
-    """`code` shows that the app has the secret. The recovery codes cannot be had again."""
+    """`code` shows that the app has the secret. The recovery codes cannot be had again.
+
+    It ends every sign-in, since none of them gave a code. The caller renews its own.
+    """
     if SecondFactor.objects.filter(user=user).exists():
         raise InputError("Two-step sign-in is on already", remedy="Turn it off first to move to another app")
     step = _step_of(secret, code)
@@ -31,6 +34,7 @@ def enable(*, user: User, secret: str, code: str) -> list[str]:
         remedy = "Type the one that the app shows now, and check the phone's clock"
         raise InputError("this code does not fit", place="code", remedy=remedy)
     codes = _renew(SecondFactor(user=user, secret=secret, last_step=step))
+    end_sign_ins(user)
     _tell(user, "is now on")
     record(user=user, action="second_factor.enabled", target=user)
     return codes
@@ -50,6 +54,8 @@ def remove(*, user: User | None, account: User) -> None:
         require(user, "user.manage")
     if SecondFactor.objects.filter(user=account).delete()[0]:
         throttle.forget(username=_counted_as(account))
+        if user != account:  # The lost phone may still be signed in.
+            end_sign_ins(account)
         _tell(account, "has been turned off")
         action = "second_factor.disabled" if user == account else "second_factor.reset"
         record(user=user, action=action, target=account)
@@ -57,13 +63,14 @@ def remove(*, user: User | None, account: User) -> None:
 
 def verify(*, account: User, code: str, address: str) -> None:
     """Each code works once. Wrong ones are counted apart from passwords, so a right password clears none."""
-    if not throttle.admit(username=_counted_as(account), address=address, tries=_TRIES):
-        remedy = f"Wait {throttle.WINDOW_MINUTES} minutes, or ask an administrator"
-        raise InputError("too many codes were wrong", place="code", remedy=remedy)
-    if not _spend(account, code):
-        remedy = "Type the app's next code, or a recovery code"
-        raise InputError("this code is wrong or has been used", place="code", remedy=remedy)
-    throttle.forget(username=_counted_as(account))
+    with throttle.attempt(username=_counted_as(account), address=address, tries=_TRIES) as admitted:
+        if not admitted:
+            remedy = f"Wait {throttle.WINDOW_MINUTES} minutes, or ask an administrator"
+            raise InputError("too many codes were wrong", place="code", remedy=remedy)
+        if not _spend(account, code):
+            remedy = "Type the app's next code, or a recovery code"
+            raise InputError("this code is wrong or has been used", place="code", remedy=remedy)
+        throttle.forget(username=_counted_as(account))
 
 
 @transaction.atomic

@@ -5,6 +5,7 @@ from typing import Any
 import pyotp
 import segno
 from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -33,6 +34,8 @@ def page(request: HttpRequest) -> HttpResponse:
             if not is_on:
                 codes = second_factor.enable(user=user, secret=request.session[_OFFERED], code=code)
                 del request.session[_OFFERED]
+                update_session_auth_hash(request, user)
+                messages.info(request, "Your other browsers are signed out.")
                 return show_secret(request, "accounts/recovery_codes.html", {"codes": codes})
             second_factor.verify(account=user, code=code, address=address)
             if "renew" in request.POST:
@@ -42,7 +45,11 @@ def page(request: HttpRequest) -> HttpResponse:
                 second_factor.remove(user=user, account=user)
                 messages.success(request, "Two-step sign-in is off.")
             return redirect("accounts:security")
-    context = {"form": form, "provider": single_sign_on.provider_name()}
+    context = {
+        "form": form,
+        "provider": single_sign_on.provider_name(),
+        "is_compulsory": lab_of(request).requires_two_step_of(user),
+    }
     return render(request, "accounts/security.html", context | ({} if is_on else _offer(request, user)))
 
 

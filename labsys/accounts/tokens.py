@@ -38,8 +38,18 @@ def create_token(
 def revoke_token(*, user: User, token: ApiToken) -> None:
     if token.user_id != user.pk:
         require(user, "station.manage" if token.user.is_station else "user.manage")
+    _revoke(user, token)
+
+
+def revoke_tokens_of(account: User, *, by: User | None, reason: str) -> None:
+    """For a service that has checked the permission."""
+    for token in account.live_tokens:
+        _revoke(by, token, reason)
+
+
+def _revoke(user: User | None, token: ApiToken, reason: str = "") -> None:
     if ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
-        record(user=user, action="token.revoked", target=token, parent=_holder(token))
+        record(user=user, action="token.revoked", target=token, parent=_holder(token), reason=reason)
 
 
 def _holder(token: ApiToken) -> models.Model:

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from labsys.accounts import services, throttle
-from labsys.accounts.forms import PasswordForm, TokenForm
+from labsys.accounts.forms import PasswordForm, TokenForm, offer_to_revoke
 from labsys.accounts.models import ApiToken
 from labsys.accounts.permissions import can
 from labsys.accounts.tokens import create_token, revoke_token
@@ -18,10 +18,13 @@ from labsys.web.views import acting_user
 
 def password(request: HttpRequest) -> HttpResponse:
     user = acting_user(request)
-    form = PasswordForm(posted(request), user=user, address=throttle.address_of(request))
+    form = offer_to_revoke(
+        PasswordForm(posted(request), user=user, address=throttle.address_of(request)), user
+    )
     if form.is_valid():
         with input_errors(form):
-            services.change_password(user=user, password=form.cleaned_data["password"])
+            revoke = form.cleaned_data.get("revoke_tokens", False)
+            services.change_password(user=user, password=form.cleaned_data["password"], revoke_tokens=revoke)
             update_session_auth_hash(request, user)
             messages.success(request, "Your password is changed, and your other browsers are signed out.")
             return redirect("accounts:password")

@@ -27,8 +27,12 @@ def users_with(role: str) -> list["User"]:
 def notify(
     *, recipients: Iterable["User"], subject: str, text: str, path: str = "", secret: bool = False
 ) -> None:
-    """Write to each active recipient who has an address. `path` becomes a link; `secret` if it is a key."""
-    addresses = {user.email.lower(): user.email for user in recipients if user.is_active and user.email}
+    """Write to each active recipient who has an address. `path` becomes a link; `secret` if it is a key.
+
+    An address may be mistyped until its invitation is accepted, so until then it gets only that key.
+    """
+    readers = (user for user in recipients if user.is_active and (secret or not user.is_invited))
+    addresses = {user.email.lower(): user.email for user in readers if user.email}
     if not addresses:
         return
     lab = apps.get_model("accounts", "LabProfile").current()
@@ -44,3 +48,9 @@ def notify(
         )
         for address in addresses.values()
     )
+
+
+def recall(address: str) -> None:
+    """Give up what still waits for an address that is no longer a user's."""
+    waiting = Letter.objects.filter(address__iexact=address, state=Letter.State.WAITING)
+    waiting.update(state=Letter.State.FAILED, text="", problem="No active account has this address any more")

@@ -195,6 +195,7 @@ def test_a_reset_link_does_not_skip_the_code(mailing, recovery_codes, client):
 @pytest.mark.parametrize("by", ["owner", "administrator", "server"])
 def test_it_is_turned_off(mailing, recovery_codes, engineer, administrator, pages_as, by):
     if by == "owner":
+        engineer.refresh_from_db()
         sent = {"current": "password of engineer", "off": ""}
         pages_as(engineer).post("/account/security/", sent | {"code": "guess"})
         assert SecondFactor.objects.exists()
