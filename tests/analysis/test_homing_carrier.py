@@ -159,3 +159,22 @@ def test_a_neighbour_does_not_pass_for_the_carrier_in_a_pause(over_db):
 def test_a_stronger_neighbour_does_not_hide_a_hop(start_s):
     analysis = measure(hop(2800, start_s, 0.5), beside=neighbour("plain", -10_000, 20))
     assert extremes_hz(analysis) == pytest.approx((0, 2800), abs=3)
+
+
+@pytest.mark.parametrize("away_hz", [200, -400])
+def test_a_neighbour_that_is_too_near_gives_no_wrong_depth(away_hz):
+    analysis = measure(beside=neighbour("plain", away_hz, 10))
+    assert "modulation_depth" not in analysis.quantities
+    assert any("too near" in warning for warning in analysis.warnings)
+
+
+def test_a_carrier_that_never_rests():
+    analysis = measure(lambda time_s: 1500 * np.sin(2 * np.pi * 3 * time_s))
+    assert extremes_hz(analysis) == pytest.approx((-1500, 1500), abs=40)
+    assert wrong(analysis, may_lack=True) == {}
+
+
+@pytest.mark.parametrize("noise_db", [0, 6, 9, 12])
+def test_noise_does_not_hide_a_hop_behind_a_good_mean(noise_db):
+    analysis = measure(hop(2800, 3, 1), beacon=Beacon(sequence=(Part("cw", 9, 0.47),)), noise_db=noise_db)
+    assert "carrier_frequency" not in analysis.quantities or extremes_hz(analysis)[1] > 2700

@@ -33,6 +33,7 @@ _LOWEST_RATE_HZ = 6000
 _SHORTEST_S = 0.001
 _MOST_WAITING_BLOCKS = 48
 _DETECTOR_REACH_HZ = 3000
+_NEAREST_NEIGHBOUR_HZ = 600
 # EN 302 961 8.6.1
 _MASK_HALF_SPAN_HZ = 75_000
 _TOO_NARROW = (
@@ -111,14 +112,11 @@ def _analyse_iq(analysis: Analysis, source: _Source) -> None:
         away_hz, over_db = course.neighbours.away_hz, course.neighbours.over_carrier_db
         warnings.append(
             f"Another signal lies {away_hz / 1000:+.1f} kHz from the carrier that was measured, at "
-            f"{over_db:+.0f} dB against it. It is left out of every quantity, but not out of the spectrum."
+            f"{over_db:+.0f} dB against it. It is filtered out, except from the spectrum."
         )
-    if lost := _leaves_the_detector(course, found):
+    if lost := _why_no_envelope(course, found):
         findings.levels.clear()
-        warnings.append(
-            "The carrier jumps by more than 3 kHz, so the capture gives no depth, duty cycle, carrier ratio "
-            "or sequence."
-        )
+        warnings.append(f"{lost}, so the capture gives no depth, duty cycle, carrier ratio or sequence.")
     if detector.on_spike:
         warnings.append(
             "The carrier lies on the receiver's DC spike, so the capture gives no depth, carrier ratio or "
@@ -142,8 +140,12 @@ def _analyse_iq(analysis: Analysis, source: _Source) -> None:
         _add_spectrum(analysis, source.hold.spectrum(signal.centre_frequency_hz), found)
 
 
-def _leaves_the_detector(course: Course, found: Survey) -> bool:
-    return course.jumps and bool(abs(course.offset_hz - found.offset_hz).max() > _DETECTOR_REACH_HZ)
+def _why_no_envelope(course: Course, found: Survey) -> str:
+    if course.jumps and abs(course.offset_hz - found.offset_hz).max() > _DETECTOR_REACH_HZ:
+        return "The carrier jumps by more than 3 kHz"
+    if course.neighbours and abs(course.neighbours.away_hz) < _NEAREST_NEIGHBOUR_HZ:
+        return "The other signal is too near the carrier to be taken out cleanly"
+    return ""
 
 
 def _add_spectrum(analysis: Analysis, spectrum: Spectrum | None, found: Survey) -> None:

@@ -17,6 +17,8 @@ from measurements.analysis.homing.tones import sweep_ends
 # The carrier filter's response, which is left out at both ends of a part.
 _SETTLING_S = 0.015
 _CARRIER_PIECE_S = 1.0
+# A carrier that moves so far within a frame is spread over several bins.
+_SMEARING_HZ = 50.0
 
 
 @dataclass(eq=False)
@@ -70,7 +72,10 @@ class Findings:
         self.sketches.add(envelope, frames, cycles, found, levels)
 
     def take_amplitudes_from(self, course: Course) -> None:
-        """For a carrier that jumps out of the detector's narrow filter."""
+        """For a carrier that jumps out of the detector's narrow filter. One that never rests has none."""
+        if np.median(np.abs(np.diff(course.offset_hz))) > _SMEARING_HZ:
+            self.carrier_amplitudes = []
+            return
         spans = (
             np.searchsorted(course.time_s, [p.start_s, p.end_s]) for p in self.parts if p.kind == "audio"
         )

@@ -16,7 +16,7 @@ Spectra = NDArray[np.complex64]
 
 # How far a line must stand over the noise in a bin. Noise alone gets there once in 10¹³ bins.
 OVER_NOISE = 30
-_FRAME_S = 0.02
+FRAME_S = 0.02
 _FRAMES_AT_ONCE = 10
 _GROUPS_A_SECOND = 5
 _MOST_CANDIDATES = 60
@@ -42,8 +42,8 @@ class Framed:
 
     def __init__(self, signal: Signal, spike: complex) -> None:
         self._signal, self._spike = signal, np.complex64(spike)
-        self.size: int = fft.next_fast_len(round(_FRAME_S * signal.sample_rate_hz))
-        self.bin_hz = signal.sample_rate_hz / self.size
+        self.size: int = fft.next_fast_len(round(FRAME_S * signal.sample_rate_hz))
+        self.bin_hz: float = signal.sample_rate_hz / self.size
 
     def groups(self) -> Iterator[tuple[Spectra, Samples]]:
         """Ten frames at a time: their spectra, and the power in each bin."""

@@ -7,6 +7,7 @@ import numpy as np
 from measurements.analysis.homing.course import Course
 from measurements.analysis.homing.estimates import Estimate, highest, lowest, pooled
 from measurements.analysis.homing.findings import Findings
+from measurements.analysis.homing.lines import FRAME_S
 from measurements.analysis.result import Analysis, Measured
 
 # What the method itself can be out by (k = 2), beside the noise; from simulated captures.
@@ -17,12 +18,20 @@ _COUPLED_TONE_U = 0.025
 _RATE_U = 0.001
 # The most that EN 302 961 table 3 allows for the carrier.
 _NOTABLE_DRIFT_HZ = 12.0
+_SHORTEST_FOLLOWED_S = 0.2
 
 
 def add_carrier(
     analysis: Analysis, findings: Findings, course: Course, centre_frequency_hz: float | None
 ) -> None:
     """The mean, or for a carrier that jumps the median, with the extremes of its course beside it."""
+    seen_s = sum(span_s for _, span_s in findings.offsets_hz)
+    if seen_s > _SHORTEST_FOLLOWED_S and len(course.time_s) * FRAME_S < seen_s / 2:
+        analysis.warnings.append(
+            "The carrier is too weak to be followed through the capture, so there is no carrier frequency. "
+            "Record it with more signal."
+        )
+        return
     if course.jumps:
         usual = Estimate(float(np.percentile(course.offset_hz, 50, method="nearest")), _EXTREME_U_HZ / 2)
     elif findings.offsets_hz:
