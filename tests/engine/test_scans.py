@@ -246,3 +246,11 @@ def test_an_unused_file_holds_the_campaign_for_any_of_its_traces():
     quiet, loud = entry["result"].spectrum, scan(levels={244: 0})["result"].spectrum
     entry["result"].spectrum = replace(quiet, traces=(quiet, loud))
     assert evaluate(campaign(HOMER, entry)).doubts == ("M1",)
+
+
+def test_a_skirt_that_fills_the_trace_is_no_noise_floor():
+    def close_up(lines):
+        return spurious(swept(121.2e6, 121.9e6, 701, 100e3, lines, shape=four_pole_db))[0]
+
+    assert close_up(CARRIER).codes == ("carrier-skirt",)
+    assert close_up(CARRIER | {121.85e6: -10}).verdict == "fail"

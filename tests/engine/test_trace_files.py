@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 
 from compliance.engine.admission.headers import ROLES
-from measurements.analysis.result import Spectrum
+from measurements.analysis import Spectrum, analyse
 from measurements.evidence import parse_entry
 from measurements.evidence.files import analyse_files
 from measurements.evidence.trace_settings import detector_name
+from measurements.readers import read
 from tests.engine.bench import DSC, HOMER, ROOM, checks
 from tests.engine.test_scans import OFFSETS_HZ, masked
 from tests.engine.test_spectra import spurious, verdicts
+from tests.setups.test_corrections import measure
 
 ROWS_HZ = np.linspace(30e6, 2e9, 986)
 QUIET = np.random.default_rng(1).normal(-80, 0.7, len(ROWS_HZ))
@@ -205,3 +207,30 @@ def test_each_trace_of_a_mask_has_its_own_0_dbc(entered):
     assert verdict({"A (dBm)": clean, "B (dBm)": weak}) == "fail"
     assert verdict({"Max Hold (dBm)": clean, "Clear Write (dBm)": weak}) == "pass"
     assert verdict({"Clear Write (dBm)": clean}) == "invalid"
+
+
+def test_a_set_up_corrects_each_trace_of_a_file(entered):
+    analysis = entered(table({"A (dBm)": QUIET, "B (dBm)": LOUD}))["result"]
+    corrected = measure({"chain": ["ATT"]}, {"file": "f", "analysis": "spectrum"}, analysis)
+    # The attenuator takes 20 dB.
+    assert [round(trace.level[107]) for trace in corrected.spectrum.traces] == [round(QUIET[107]) + 20, 0]
+
+
+# As their headers state it: the trace mode, and the video bandwidth where that filter is on.
+REAL = {
+    "keysight-n9038a-onetrace.csv": ("max hold", 10e3),
+    "keysight-n9343c.csv": ("max hold", 3),
+    "rs-fph-a.csv": ("clear/write", 3e3),
+    "rs-fswp26-ascii.csv": ("clear/write", 300e3),
+    "siglent-ssa3021x.csv": ("average", 10e3),
+    "tek-rsa-emc-emi.csv": ("max hold", 1e6),
+    "tek-rsa-spectrum-a.csv": ("max hold", None),
+    "anritsu-ms2721b.csv": (None, 3),
+    "agilent-n9340b.csv": (None, 10e3),
+}
+
+
+@pytest.mark.parametrize(("name", "expected"), REAL.items())
+def test_the_settings_of_a_real_export(samples, name, expected):
+    spectrum = analyse("spectrum", [read(samples / "data/instruments/spectrum" / name)]).spectrum
+    assert (spectrum.trace_mode, spectrum.vbw_hz, spectrum.flags, spectrum.processing) == (*expected, (), ())

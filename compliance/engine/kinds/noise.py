@@ -66,6 +66,11 @@ def floor_of(spectrum: Spectrum, level: Values) -> tuple[Values, Points]:
     return floor, level <= floor + _spread_db(readings)
 
 
+def stands_out(spectrum: Spectrum, level: Values, points: Points) -> bool:
+    """Whether the highest of these points is more than noise."""
+    return bool(points.any()) and not floor_of(spectrum, level)[1][np.where(points, level, -np.inf).argmax()]
+
+
 def flat_noise(offset_hz: Values, level: Values) -> Points:
     """The noise around a carrier. Its sidebands fall away, so only a flat outer part counts as a floor."""
     share = offset_hz / (np.abs(offset_hz).max() or 1)

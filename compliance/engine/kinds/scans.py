@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compliance.engine.kinds.noise import floor_of, thermal_faults, too_noisy
+from compliance.engine.kinds.noise import floor_of, stands_out, thermal_faults, too_noisy
 from compliance.engine.kinds.search import Search
 from compliance.engine.kinds.skirt import skirt_of
 from compliance.engine.kinds.traces import (
@@ -96,22 +96,22 @@ def scan_of(trace: Measurement, observed: Observed, search: Search, level: Value
 
     good, skirt = np.isfinite(level), np.zeros(len(level), dtype=bool)
     for carrier_hz in search.carriers_hz:
-        skirt |= skirt_of(bins, level, bandwidths_hz(spectrum), carrier_hz)
-    floor, noise = floor_of(spectrum, level)
-    skirt &= ~noise
+        own = skirt_of(bins, level, bandwidths_hz(spectrum), carrier_hz)
+        skirt |= own & stands_out(spectrum, level, own)
+    floor, noise = floor_of(spectrum, np.where(skirt, np.nan, level))
     guard_db = guard_band_db(observed, search.guard_factor)
     allowed, unsure, doubts = np.full(len(level), np.inf), np.zeros(len(level), dtype=bool), []
     for each in search.ranges:
         limit_dbm = float(each.max.to("dBm"))
         over = np.round(level + guard_db - limit_dbm, 9) > 0
         right, inside = common(usable, [each.stretch]), good & bins.lying_in(usable) & each.has(bins.at_hz)
-        reach, stands_out = inside | (good & bins.reaching(right)), over & ~skirt & ~noise
+        reach, emitted = inside | (good & bins.reaching(right)), over & ~skirt & ~noise
         drowned = noise & (over | (floor + guard_db > limit_dbm))
         unclear = [
             Doubt(inside & over & skirt, right, each.max, search.under_skirt),
             Doubt(reach & ~inside & over & skirt, right, each.max, search.under_skirt, is_hole=True),
             Doubt(reach & drowned, right, each.max, too_noisy),
-            Doubt(reach & stands_out & ~inside, right, each.max, too_coarse),
+            Doubt(reach & emitted & ~inside, right, each.max, too_coarse),
         ]
         blind = np.logical_or.reduce([doubt.points for doubt in unclear])
         allowed = np.where(reach & ~blind, np.minimum(allowed, limit_dbm), allowed)
@@ -119,7 +119,7 @@ def scan_of(trace: Measurement, observed: Observed, search: Search, level: Value
         there = common(wanted if faults else wrong, [each.stretch])
         doubts += [] if faults else unclear
         fault = None if faults else _unjudged
-        doubts.append(Doubt(stands_out & bins.reaching(there), there, each.max, fault, of_peaks=True))
+        doubts.append(Doubt(emitted & bins.reaching(there), there, each.max, fault, of_peaks=True))
     doubts = [
         replace(d, stretches=common(d.stretches, _widened(bins, d.points))) for d in doubts if d.points.any()
     ]
