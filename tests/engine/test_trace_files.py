@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from compliance.engine.admission.headers import ROLES
+from labsys.errors import InputError
 from measurements.analysis import Spectrum, analyse
 from measurements.evidence import parse_entry
 from measurements.evidence.files import analyse_files
@@ -15,6 +16,7 @@ from measurements.readers import read
 from tests.engine.bench import DSC, HOMER, ROOM, checks
 from tests.engine.test_scans import OFFSETS_HZ, masked
 from tests.engine.test_spectra import spurious, verdicts
+from tests.readers.exports import workbook
 from tests.setups.test_corrections import measure
 
 ROWS_HZ = np.linspace(30e6, 2e9, 986)
@@ -234,3 +236,11 @@ REAL = {
 def test_the_settings_of_a_real_export(samples, name, expected):
     spectrum = analyse("spectrum", [read(samples / "data/instruments/spectrum" / name)]).spectrum
     assert (spectrum.trace_mode, spectrum.vbw_hz, spectrum.flags, spectrum.processing) == (*expected, (), ())
+
+
+def test_a_sheet_whose_trace_is_refused_does_not_give_way_to_another(tmp_path):
+    rows = [["Frequency (Hz)", "Level (dBm)"], *([1e6 * n, -80 + n % 3] for n in range(30, 230))]
+    path = tmp_path / "scans.xlsx"
+    path.write_bytes(workbook(Horizontal=rows, Vertical=[*rows[:50], [79e6, "over"], *rows[51:]]))
+    with pytest.raises(InputError, match="several sheets hold readings: Horizontal, Vertical"):
+        read(path)

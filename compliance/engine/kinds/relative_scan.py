@@ -118,5 +118,6 @@ def _at_worst(trace: Measurement, level: Values, carrier_hz: float, received_dbm
     """
     spectrum = spectrum_of(trace)
     if received_dbm is None or spectrum.unit not in ("dBm", "dBµV"):
-        return level - np.fmin.reduce(level, initial=np.inf)
-    return level - received_dbm + 20 * np.log10(np.maximum(spectrum.frequency_hz / carrier_hz, 1))
+        return level - float(np.fmin.reduce(level, initial=np.inf))
+    factor_db: Values = 20 * np.log10(np.maximum(spectrum.frequency_hz / carrier_hz, 1))
+    return level - received_dbm + factor_db
