@@ -234,3 +234,16 @@ def test_a_nearer_reference_temperature_does_not_undo_a_failure():
     entries = [carrier(121_500_000, 22), hot, carrier(121_500_100, 20)]
     at = {"temperature": "55 °C", "frequency": "121.5 MHz"}
     assert judged(FCC, "2.1509", "frequency_error", *entries, at=at).verdict == "fail"
+
+
+def test_a_carrier_that_would_fail_is_not_lost_with_its_temperature():
+    unplaced = reading("carrier_frequency", "121507000 Hz", temperature=None)
+    found = checks(FCC, "2.1509", "frequency_error", carrier(121_500_000, 20), unplaced)
+    assert [c.verdict for c in found if "unknown temperature" in c.point_text] == ["invalid"]
+
+
+@pytest.mark.parametrize(("hour", "verdict"), [("09", "pass"), ("11", "invalid")])
+def test_an_invalid_turn_whose_mean_would_fail_stands_until_it_is_repeated(hour, verdict):
+    good = around("peak_power", "40 mW", time="2026-03-02T10:00")
+    weak = around("peak_power", "10 mW", time=f"2026-03-02T{hour}:00", **NO_HUMIDITY)
+    assert judged(PLB, "8.2.5", "peak_power_mean", *good, *weak).verdict == verdict

@@ -124,6 +124,19 @@ def around(bearings: Sequence[Bearing], take: str, count: int) -> list[Observed]
         replace(one, lacking=one.lacking or "it is one direction of several", final=final) if several else one
         for one in unsound
     ]
+    turns = _turns(bearings, take, count, final)
+    if take != "lowest" and any(turn.sound for turn in turns):
+        # Unsound readings may be too low only together, so the turn is also taken at face value.
+        in_doubt = {one.evidence: one.faults for one in unsound if one.faults and one.amount is not None}
+        at_face_value = [(e, replace(o, faults=()) if o.evidence in in_doubt else o) for e, o in bearings]
+        for turn in _turns(at_face_value, take, count, final)[:1] if in_doubt else ():
+            faults = [f for ids, faults in in_doubt.items() if ids[0] in turn.evidence for f in faults]
+            results += [replace(turn, faults=tuple(dict.fromkeys(faults)))] if faults else []
+    return results + turns
+
+
+def _turns(bearings: Sequence[Bearing], take: str, count: int, final: int) -> list[Observed]:
+    turns = []
     for pattern in _patterns(bearings):
         grids, empty = _grids(sorted(pattern), count)
         if take == "mean":
@@ -133,10 +146,9 @@ def around(bearings: Sequence[Bearing], take: str, count: int) -> list[Observed]
             among = f"{take.capitalize()} of {len(pattern)} azimuths, at" if len(pattern) > 1 else "At"
             formula = f"{among} {float(azimuth):g}°. {chosen.formula}"
             found = [combine(chosen.number, pattern.values(), formula.strip(), chosen.uncertainty)]
-        if lacking := _unmeasured(bearings, pattern, empty):
-            found = [replace(one, lacking=lacking, final=final) for one in found]
-        results += found
-    return results
+        lacking = _unmeasured(bearings, pattern, empty)
+        turns += [replace(one, lacking=lacking, final=final) if lacking else one for one in found]
+    return turns
 
 
 def polar_figure(title: str, bearings: Sequence[Bearing], bounds: Bounds) -> tuple[Figure, ...]:

@@ -119,10 +119,8 @@ class Drift(FrequencyError):
             for name in m.with_extremes(_CARRIER):
                 by_temperature.setdefault(degrees, []).append((m, self.observed(scope, anywhere, m, name)))
         unstated = Fault("temperature", "the temperature was not recorded", STATE_IT)
-        unrecorded = [
-            judge(replace(o, amount=None, faults=(unstated,)), Bounds())
-            for _, o in by_temperature.pop(None, [])
-        ]
+        unplaced = [replace(o, faults=(unstated,)) for _, o in by_temperature.pop(None, [])]
+        unrecorded = [judge(replace(o, amount=None), Bounds()) for o in unplaced]
         steps = {t: [o for _, o in found] for t, found in by_temperature.items() if t is not None}
         middle, tolerance = self.reference.to("°C"), conditions.tolerance.span("°C")
         cold, hot = (conditions.extreme(end, scope.answers).value for end in ("cold", "hot"))
@@ -148,6 +146,8 @@ class Drift(FrequencyError):
             point = replace(start, condition=condition, keys={"temperature": name}, label=name)
             yield self.check(scope, point, results or (unrecorded if degrees in required else []))
 
+        if suspects := [r for r in self._at_step(scope, start, unplaced, references) if r.suspect]:
+            yield self.check(scope, replace(anywhere, label="at an unknown temperature"), suspects)
         for degrees, carriers in sorted(beyond.items()):
             yield self._beyond_the_range(scope, anywhere, Quantity(degrees, "°C"), carriers, references)
 
