@@ -9,6 +9,12 @@
   document.addEventListener("htmx:oobAfterSwap", showChosen);
   showChosen();
 
+  // An address without a test point opens the one that most needs attention, which is another after saving.
+  // Back must return to this one, since the browser puts back what was chosen and typed for it.
+  const address = new URL(location);
+  address.searchParams.set("check", new URL(document.querySelector(".points [aria-current] a")).searchParams.get("check"));
+  history.replaceState(history.state, "", address);
+
   // In one column, the point's results and form lie below the list.
   document.addEventListener("click", ({ target }) => {
     const link = target.closest(".points a");
