@@ -4,7 +4,7 @@ from compliance.campaigns.api import CampaignViewSet
 from compliance.documents.api import DocumentViewSet
 from compliance.drafts.api import DraftViewSet
 from compliance.exposures.api import ExposureFileViewSet, ExposureViewSet
-from compliance.grid.api import PlanViewSet
+from compliance.grid.api import PlanImportViewSet, PlanViewSet
 from compliance.inbox.api import UploadViewSet
 from compliance.inspections.api import AttachmentViewSet, InspectionViewSet
 from compliance.library.api import DefinitionViewSet, StandardViewSet
@@ -33,6 +33,7 @@ _router.register("request-items", RequestItemViewSet)
 _router.register("request-files", RequestFileViewSet)
 # Testing
 _router.register("campaigns", PlanViewSet, "plan")
+_router.register("plan-imports", PlanImportViewSet)
 _router.register("campaigns", RetestViewSet, "retest")
 _router.register("campaigns", PointViewSet, "point")
 _router.register("measurements", MeasurementVerdictViewSet, "measurement")

@@ -4,8 +4,9 @@ from compliance.campaigns.models import Campaign, DefinitionText, PinnedStandard
 from compliance.documents.models import Document, Signing, Withdrawal
 from compliance.drafts.models import Draft
 from compliance.exposures.models import Exposure, ExposureFile, ExposureSupersession, LogIngestion
+from compliance.grid.models import PlanImport
 from compliance.inbox.models import Upload, UploadFile
-from compliance.inspections.models import Attachment, Inspection
+from compliance.inspections.models import Attachment, Inspection, InspectionWithdrawal
 from compliance.library.models import Adoption
 from compliance.packs.models import Pack, PackImport
 from compliance.portal.models import ClientRequest, Item, ItemFile
@@ -29,6 +30,7 @@ __all__ = [
     "ExposureFile",
     "ExposureSupersession",
     "Inspection",
+    "InspectionWithdrawal",
     "Item",
     "ItemFile",
     "KeptVerdicts",
@@ -36,6 +38,7 @@ __all__ = [
     "Pack",
     "PackImport",
     "PinnedStandard",
+    "PlanImport",
     "ReviewStep",
     "Run",
     "RunReading",

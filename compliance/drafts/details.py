@@ -112,6 +112,8 @@ def _pictures(row: _Test) -> Iterator[Photograph]:
 
 def _superseded(row: _Test) -> Superseded:
     if isinstance(row, Inspection):
+        if hasattr(row, "supersession"):
+            return Superseded(str(row), row.supersession.reason)
         return Superseded(str(row), row.successor.reason, row.successor.reference)
     change = row.supersession
     name = f"{row}: {row.entry['value']}" if "value" in row.entry else str(row)

@@ -9,16 +9,15 @@ from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.engine import Verdict
 from compliance.engine.evaluation import Evaluation
-from compliance.grid.services import Saved
 
 _MOST_NAMED = 5
 _WORDS = {Verdict.FAIL: "fails", Verdict.INVALID: "is invalid"}
 
 
-def tell_outcome(request: HttpRequest, campaign: Campaign, saved: Saved) -> None:
-    messages.success(request, str(saved))
+def tell_outcome(request: HttpRequest, campaign: Campaign, summary: str, references: list[str]) -> None:
+    messages.success(request, summary)
     campaign.refresh_from_db()
-    troubles = list(_troubles(judge(campaign).evaluation, saved.references))
+    troubles = list(_troubles(judge(campaign).evaluation, references))
     for text in troubles[:_MOST_NAMED]:
         messages.warning(request, text)
     if len(troubles) > _MOST_NAMED:

@@ -9,9 +9,11 @@ from django.views.decorators.http import require_POST
 from compliance.campaigns.judging import judge
 from compliance.campaigns.pages import campaign_for
 from compliance.grid import sheets
+from compliance.grid.imports import preview_import
 from compliance.grid.lines import Line, columns_of, lines_of
 from compliance.grid.outcome import tell_outcome
-from compliance.grid.services import Row, RowErrors, save_rows
+from compliance.grid.rows import Row, RowErrors
+from compliance.grid.services import save_rows
 from labsys.errors import InputError
 from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user
@@ -39,11 +41,7 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
     form = _SheetForm(posted(request), request.FILES or None)
     if form.is_valid():
         with input_errors(form):
-            rows = sheets.rows_of(form.cleaned_data["file"].read(sheets.LARGEST_BYTES + 1))
-            tell_outcome(
-                request, campaign, save_rows(user=acting_user(request), campaign=campaign, rows=rows)
-            )
-            return redirect(request.get_full_path())
+            return redirect(preview_import(user=acting_user(request), campaign=campaign, **form.cleaned_data))
     judgement, only_open = judge(campaign), "all" not in request.GET
     names = {definition.id: definition.name for definition in judgement.inputs.standards}
     parts = {
@@ -73,6 +71,7 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "campaign": campaign,
         "form": form,
+        "imports": campaign.plan_imports.saved().select_related("saved_by").defer("rows"),
         "only_open": only_open,
         "parts": [(key, f"{title} ({len(lines)})") for key, (title, lines) in offered.items()],
         "chosen": chosen,
@@ -115,13 +114,13 @@ def save_grid(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = campaign_for(request, pk, "measurement.record")
     try:
         rows = _typed(request.POST.get("rows", ""))
-        saved = save_rows(user=acting_user(request), campaign=campaign, rows=rows, typed_now=True)
+        saved = save_rows(user=acting_user(request), campaign=campaign, rows=rows)
     except RowErrors as refused:
         faults = [{"row": n, "key": error.place, "text": str(error)} for n, error in refused.errors.items()]
         return JsonResponse({"message": "Nothing was saved. Mend the marked rows.", "faults": faults})
     except InputError as error:
         return JsonResponse({"message": str(error), "faults": []})
-    tell_outcome(request, campaign, saved)
+    tell_outcome(request, campaign, str(saved), saved.references)
     return JsonResponse({"saved": True})
 
 

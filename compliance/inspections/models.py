@@ -9,11 +9,12 @@ from compliance.campaigns.models import Campaign
 from compliance.engine import campaign as engine
 from labsys.files.models import NamedFile
 from labsys.records import AppendOnly, ScopedQuerySet
+from measurements.records.superseding import SupersessionBase
 
 
 class InspectionQuerySet(ScopedQuerySet["Inspection"]):
     def in_full(self) -> Self:
-        return self.select_related("recorded_by", "successor").prefetch_related("files")
+        return self.select_related("recorded_by", "successor", "supersession").prefetch_related("files")
 
 
 class Inspection(AppendOnly):
@@ -47,13 +48,21 @@ class Inspection(AppendOnly):
 
     @property
     def is_current(self) -> bool:
-        return not hasattr(self, "successor")
+        """Neither replaced nor withdrawn."""
+        return not (hasattr(self, "successor") or hasattr(self, "supersession"))
 
     def as_evidence(self) -> engine.Inspection:
         keys = {key: getattr(self, key) for key in ("standard", "clause", "item", "conforms", "evidence")}
         return engine.Inspection(
             id=self.reference, file=tuple(file.name for file in self.files.all()), **keys
         )
+
+
+class InspectionWithdrawal(SupersessionBase):
+    """Why a finding no longer counts, where no other takes its place. Pages treat it as a measurement's."""
+
+    inspection = models.OneToOneField(Inspection, models.PROTECT, related_name="supersession")
+    replacement = None
 
 
 class AttachmentQuerySet(ScopedQuerySet["Attachment"]):

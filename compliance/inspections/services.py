@@ -6,12 +6,12 @@ from compliance.campaigns.judging import plan_of
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import lock
 from compliance.engine.evaluation import Check
-from compliance.inspections.models import Attachment, Inspection
+from compliance.inspections.models import Attachment, Inspection, InspectionWithdrawal
 from compliance.portal.checklist import files_for
 from compliance.portal.models import ItemFile
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
-from labsys.audit.trail import record, snapshot
+from labsys.audit.trail import record, require_reason, snapshot
 from labsys.errors import InputError, suggest
 from labsys.files.uploads import Uploads, store_uploads
 from labsys.records import save_checked
@@ -45,7 +45,7 @@ def record_inspection(
     with transaction.atomic():
         lock(campaign)
         where = {"campaign": campaign, "standard": item.standard, "clause": item.clause, "item": item.item}
-        earlier = Inspection.objects.filter(**where).first()
+        earlier = Inspection.objects.filter(**where, successor=None, supersession=None).first()
         if earlier and not reason.strip():
             cause = f"this item already has the finding {earlier.reference}"
             raise InputError(cause, place="reason", remedy="Say why yours replaces it")
@@ -65,6 +65,21 @@ def record_inspection(
             reason=reason,
         )
     return row
+
+
+@transaction.atomic
+def withdraw_inspection(*, user: User, inspection: Inspection, reason: str) -> None:
+    """Take a finding out of the verdict, so that its item is open again. It stays visible."""
+    require(user, "inspection.record")
+    require_reason(reason)
+    campaign = inspection.campaign
+    lock(campaign)
+    if not Inspection.objects.get(pk=inspection.pk).is_current:
+        cause = f"{inspection.reference} has already been replaced or withdrawn"
+        raise InputError(cause, remedy="Open it to see what took its place")
+    InspectionWithdrawal.objects.create(inspection=inspection, reason=reason.strip(), made_by=user)
+    Campaign.objects.filter(pk=campaign.pk).outdate()
+    record(user=user, action="inspection.withdrawn", target=inspection, parent=campaign, reason=reason)
 
 
 def _item(campaign: Campaign, key: str) -> Check:

@@ -3,55 +3,15 @@ import io
 import json
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from compliance.campaigns.judging import judge
-from compliance.campaigns.services import start_campaign
-from compliance.declarations.services import declare_for
 from compliance.grid.lines import lines_of
-from compliance.grid.services import save_rows
-from compliance.models import Campaign
 from compliance.retests.services import retest
 from labsys.spreadsheets import as_csv, as_xlsx, unguarded
 from measurements.readers import read_rows
 from measurements.records.services import record_measurement
-
-ROOM = {"temperature": "23 °C", "humidity": "45 %"}
-
-
-@pytest.fixture
-def begin(engineer, sample):
-    def make(standard, **answers):
-        campaign = start_campaign(user=engineer, sample=sample, standards=[standard])
-        declare_for(user=engineer, campaign=campaign, values=answers)
-        return campaign
-
-    return make
-
-
-@pytest.fixture
-def receiver(begin):
-    return begin("en-301-033", bands=["VHF"], purpose="distress", scanning=False)
-
-
-def verdicts(campaign, clause):
-    checks = judge(Campaign.objects.get(pk=campaign.pk)).evaluation.checks
-    return [check.verdict for check in checks if check.clause == clause]
-
-
-def downloaded(api, campaign, kind):
-    headings, *rows = read_rows(api.get(f"/api/v1/campaigns/{campaign.pk}/plan/{kind}/").content)
-    return [dict(zip(headings, map(unguarded, row), strict=True)) for row in rows]
-
-
-def send(api, campaign, content):
-    file = SimpleUploadedFile("plan", content)
-    return api.post(f"/api/v1/campaigns/{campaign.pk}/plan/", {"file": file}, format="multipart")
-
-
-def as_table(rows):
-    return [list(rows[0]), *(list(row.values()) for row in rows)]
+from tests.grid.plans import ROOM, as_table, downloaded, send, verdicts
 
 
 def fill_blocking(rows):
@@ -162,13 +122,9 @@ def test_the_grid_names_what_failed_or_is_invalid(type_in):
     assert "Frequency error (121.5 MHz, normal) fails" in type_in("121.509 MHz")[1]
 
 
-def test_a_retest_may_be_typed_with_the_same_value_but_an_old_sheet_stays_out(
-    type_in, engineer, campaign, check
-):
+def test_a_retest_may_be_typed_with_the_same_value(type_in, engineer, campaign, check):
     type_in("121.5001 MHz")
     retest(user=engineer, campaign=campaign, clauses=["en-302-961 8.1"], reason="New crystal")
-    sheet = {1: {"check": check(campaign).key, "value": "121.5001 MHz", "uncertainty": "5 Hz", **ROOM}}
-    assert save_rows(user=engineer, campaign=campaign, rows=sheet).repeated == 1
     assert type_in("121.5001 MHz") == ["Recorded 1 row."]
     assert check(campaign).verdict == "pass"
     assert "recorded before" in type_in("121.5001 MHz")[0]

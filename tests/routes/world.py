@@ -10,6 +10,7 @@ from PIL import Image
 from compliance import models
 from compliance.campaigns.judging import judge
 from compliance.exposures.services import record_exposure
+from compliance.grid.imports import import_plan
 from compliance.inbox.services import receive_upload
 from compliance.library.services import adopt_definition, load_definition
 from compliance.portal import answering, supplying
@@ -173,6 +174,7 @@ def _evidence(lab, campaign, station):
     inspection = lab.inspect(campaign, conforms=False, evidence=LABS, files=[_file("seen.txt", LABS)])
     deviation = {"standard": "house-rule", "clause": "7", "reason": LABS}
     return {
+        "plan_import": import_plan(user=user, campaign=campaign, file=_file(LABS, "quantity,value\nbuoyancy,6 %")),
         "measurement": measurement,
         "raw_file": measurement.files.get(),
         "exposure": exposure,
