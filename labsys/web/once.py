@@ -7,6 +7,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from labsys.web.versions import version_of
 
@@ -34,7 +35,7 @@ def once(secret: str, *, then: str) -> Callable[[_View], _View]:
                 f"Nothing has changed. Labsys shows {secret} only once. If you did not keep it, start again."
             )
             messages.info(request, text)
-            return redirect(then, **route)
+            return redirect(reverse(then, kwargs=route))
 
         return guarded
 
