@@ -244,3 +244,11 @@ def test_a_sheet_whose_trace_is_refused_does_not_give_way_to_another(tmp_path):
     path.write_bytes(workbook(Horizontal=rows, Vertical=[*rows[:50], [79e6, "over"], *rows[51:]]))
     with pytest.raises(InputError, match="several sheets hold readings: Horizontal, Vertical"):
         read(path)
+
+
+def test_a_quieter_trace_of_the_same_sweep_settles_nothing(entered):
+    frequency_hz = np.linspace(100e6, 500e6, 751)
+    held = np.where(np.abs(frequency_hz - 406.13e6) < 1e5, 0, QUIET[:751])
+    text = table({"Clear Write (dBm)": QUIET[:751], "Max Hold (dBm)": held}, frequency_hz=frequency_hz)
+    level, _ = spurious(entered(text, clause="4.8", rbw="10 kHz"), standard="ets-300-152", number="4.8")
+    assert level.verdict == "invalid" and "coarse-steps" in level.codes

@@ -138,7 +138,7 @@ class Scans:
             repeated = [
                 stretch
                 for other in self.sound
-                if (by_its_file or other.trace.id != scan.trace.id)
+                if (other.trace.id != scan.trace.id or (by_its_file and not _is_same_sweep(other, scan)))
                 and (scan.observed.sound or not is_earlier(other.trace, scan.trace))
                 and repeats_state(other.trace, scan.trace, state, self.repeats)
                 for stretch in other.covers
@@ -185,6 +185,14 @@ class Scans:
         )
         is_sparse = any(_is_sparse(scan, holes[name]) for name, group in groups.items() for scan in group)
         yield refused(result, _SPARSE) if is_sparse else result
+
+
+def _is_same_sweep(one: Scan, other: Scan) -> bool:
+    """As a clear/write trace is beside its max-hold trace. It resolves nothing that the other does not."""
+    widths_hz = [bandwidths_hz(spectrum_of(scan.trace)) for scan in (one, other)]
+    is_alike = np.array_equal(one.bins.at_hz, other.bins.at_hz) and np.array_equal(*widths_hz)
+    # A trace in a unit that is no power, such as a field beside its ERP, has no levels of its own to doubt.
+    return is_alike and other.observed.sound
 
 
 def _is_sparse(scan: Scan, holes: list[Stretch]) -> bool:

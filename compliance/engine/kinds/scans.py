@@ -64,7 +64,10 @@ class Scan:
 
     def worst(self) -> int | None:
         """The judged point with the least margin. A skirt under the limit is no emission to report."""
-        points = np.flatnonzero(own if (own := self.judged & ~self.skirt).any() else self.judged)
+        own = self.judged & ~self.skirt
+        if not own.any() and self.judged.any():
+            own = self.judged & (self.level <= np.median(self.level[self.judged]))
+        points = np.flatnonzero(own)
         return int(points[(self.allowed - self.level)[points].argmin()]) if len(points) else None
 
 
