@@ -9,7 +9,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
-from compliance.campaigns.judging import judge
+from compliance.campaigns.judging import judge, plan_of
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import lock
 from compliance.engine import Evaluation
@@ -112,7 +112,7 @@ def _content(plan_import: PlanImport) -> bytes:
 
 
 def _rows(campaign: Campaign, content: bytes) -> dict[int, Row]:
-    return sheets.rows_of(content)
+    return sheets.rows_of(content, plan_of(campaign).checks)
 
 
 def _carry_out(user: User, plan_import: PlanImport, rows: dict[int, Row], reason: str) -> None:
