@@ -29,8 +29,8 @@ def failures_cleared(campaign: Campaign) -> Iterator[list[str]]:
         now = after[reference, key].verdict if (reference, key) in after else Verdict.NOT_APPLICABLE
         if check.verdict == Verdict.FAIL != now:
             point = f" ({check.point_text})" if check.point_text else ""
-            value = f" with {check.result.value_text}" if check.result.value_text else ""
-            cleared.append(f"{reference}, {check.clause} {check.title}{point}: from fail{value} to {now}.")
+            value = f" ({check.result.value_text})" if check.result.value_text else ""
+            cleared.append(f"{reference}, {check.clause} {check.title}{point}: fail{value} becomes {now}.")
 
 
 def _checks(campaign: Campaign) -> dict[tuple[str, str], Check]:

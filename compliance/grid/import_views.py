@@ -39,7 +39,8 @@ def _import(request: HttpRequest, pk: int) -> PlanImport:
 
 def import_page(request: HttpRequest, pk: int) -> HttpResponse:
     row = _import(request, pk)
-    is_saving = request.method == "POST" and "again" not in request.POST
+    # A tick changes what the import does, so it leads to a new preview whichever button is pressed.
+    is_saving = request.method == "POST" and not {"again", "as_new"} & request.POST.keys()
     typed = request.session.get(_TYPED, {}).get(str(pk), "")
     form = _ReasonForm(request.POST if is_saving else None, initial={"reason": typed})
     form.fields["reason"].label = "Reason for the corrections"
@@ -101,7 +102,7 @@ def _preview_again(request: HttpRequest, row: PlanImport) -> HttpResponse | None
     chosen = [
         step["number"]
         for step in row.rows
-        if (choice and str(step["number"]) in ticked) or (choice == "doubts" and step["is_in_doubt"])
+        if str(step["number"]) in ticked or (choice == "doubts" and step["is_in_doubt"])
     ]
     try:
         new = imports.preview_again(user=acting_user(request), plan_import=row, as_new=[*row.as_new, *chosen])

@@ -1,6 +1,5 @@
 """A filled row of the grid or of a sheet, as the reading or the finding that it states."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +9,10 @@ from compliance.engine import Check
 from compliance.grid.lines import fixed_keys
 from labsys.errors import InputError, located, suggest
 from labsys.units import Quantity
-from labsys.units.parsing import parse_number
 from labsys.validation import as_choice
 from measurements.evidence import parse_entry
 from measurements.records.checking import checked_entry
+from measurements.records.counts import COUNTS, whole_number
 from measurements.setups.naming import unpinned
 
 Row = Mapping[str, str]
@@ -76,9 +75,9 @@ def stated_in(row: Row, checks: Mapping[str, Check]) -> Stated:
     unit, value = cells.pop("unit", ""), cells.get("value", "")
     if unit and value[-1:].isdigit():
         cells["value"] = f"{value} {unit}"
-    for name in cells.keys() & {"errors", "count"}:
+    for name in cells.keys() & set(COUNTS):
         with located(name):
-            cells[name] = _whole_number(cells[name])
+            cells[name] = whole_number(cells[name])
     if check:
         cells = fixed_keys(check) | {"quantity": next(iter(check.asks))} | cells
     return Stated(check, checked_entry(cells, [])[0])
@@ -90,19 +89,6 @@ def _finding(cells: Row) -> dict[str, Any]:
     if not (evidence := cells.get("note", "")):
         raise InputError("the evidence is missing", place="note", remedy="Say what you saw")
     return {"conforms": conforms, "evidence": evidence}
-
-
-def _whole_number(typed: str) -> str:
-    if parts := re.fullmatch(r"([1-9][0-9]{0,2})[.,]([0-9]{3})", typed):
-        otherwise = f" or {parts[1]}" if parts[2] == "000" else ""
-        raise InputError(
-            f"the mark in '{typed}' may be a decimal mark or may group thousands",
-            remedy=f"Write {parts[1]}{parts[2]}{otherwise}",
-        )
-    number = parse_number(typed)
-    if number.denominator != 1:
-        raise InputError(f"'{typed}' is not a whole number", remedy="Give the number that was counted")
-    return str(number)
 
 
 def meaning_of(entry: Mapping[str, Any]) -> dict[str, str]:

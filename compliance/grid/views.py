@@ -19,6 +19,7 @@ from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user
 from measurements.evidence import QUANTITIES, Entry
 from measurements.records.carrying import Recent
+from measurements.records.counts import COUNTS
 from measurements.records.labels import as_typed
 
 _HEADINGS = {
@@ -28,7 +29,6 @@ _HEADINGS = {
     "count": "Count",
     "value": "Value",
 }
-_COUNTS = ("errors", "count")
 _OF_FINDINGS = {"value": "Conforms", "note": "What you saw, or the document and page"}
 
 
@@ -65,7 +65,7 @@ def grid_page(request: HttpRequest, pk: int) -> HttpResponse:
     first = next((key for key in offered if " " in key and not offered[key][1][0].check.item), "findings")
     chosen = request.GET["part"] if request.GET.get("part") in offered else first
     lines = offered[chosen][1] if chosen in offered else []
-    columns, recent = sorted(columns_of(lines), key=lambda key: key not in _COUNTS), Recent(campaign.sample)
+    columns, recent = sorted(columns_of(lines), key=lambda key: key not in COUNTS), Recent(campaign.sample)
     has_readings = any(line.check.asks for line in lines)
     headings = {key: _heading(key) for key in columns} | ({} if has_readings or not lines else _OF_FINDINGS)
     context = {

@@ -7,7 +7,7 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def started(server, page):
+def started(server, page, answers):
     """The addresses of a new campaign and of its sample's form for any reading."""
     post = server.creator()
     name = f"Client who goes back {id(page)}"
@@ -15,6 +15,12 @@ def started(server, page):
         "samples", product=post("products", client=post("clients", name=name), model="B"), serial="1"
     )
     campaign = post("campaigns", sample=sample, standards=["en-302-961"])
+    declared = page.request.put(
+        f"{server.url}/api/v1/campaigns/{campaign}/declaration/",
+        data={"values": answers},
+        headers={"Authorization": f"Bearer {server.token()}"},
+    )
+    assert declared.ok
     server.sign_in(page)
     return f"{server.url}/campaigns/{campaign}/", sample
 
@@ -30,8 +36,6 @@ def test_back_shows_the_point_that_was_saved_with_its_own_condition(started, pag
     page.goto(f"{started[0]}clauses/en-302-961/8.1/?form=reading")
     point, condition = page.locator("#chosen .eyebrow"), page.locator("#reading-condition")
     first = point.inner_text()
-    condition.select_option("cold")
-    condition.select_option("normal")
     save_carrier(page, temperature="23 °C")
     expect(page.get_by_text("is saved")).to_contain_text("pass")
     following = condition.input_value()

@@ -415,3 +415,12 @@ def test_the_page_names_the_failure_before_it_withdraws(pages_as, engineer, shee
     assert ("would clear 1 failure" in asked.text, normal(campaign)) == (True, "fail")
     pages.post(url, sent | {"version": asked.context["shown"].version})
     assert normal(campaign) == "incomplete"
+
+
+def test_a_ticked_row_is_never_saved_as_a_correction(pages_as, engineer, sheet, campaign):
+    pages = pages_as(engineer)
+    sheet.send(BAD)
+    shown = pages.post(upload(pages, sheet, GOOD), {"reason": "Typo", "as_new": sheet.number}).url
+    assert counting(campaign) == [BAD]
+    pages.post(shown)
+    assert counting(campaign) == [GOOD, BAD]

@@ -174,7 +174,9 @@ def _evidence(lab, campaign, station):
     inspection = lab.inspect(campaign, conforms=False, evidence=LABS, files=[_file("seen.txt", LABS)])
     deviation = {"standard": "house-rule", "clause": "7", "reason": LABS}
     return {
-        "plan_import": import_plan(user=user, campaign=campaign, file=_file(LABS, "quantity,value\nbuoyancy,6 %")),
+        "plan_import": import_plan(
+            user=user, campaign=campaign, file=_file(LABS, "quantity,value\nbuoyancy,6 %")
+        ),
         "measurement": measurement,
         "raw_file": measurement.files.get(),
         "exposure": exposure,
