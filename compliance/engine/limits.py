@@ -106,6 +106,7 @@ def combine(amount: Quantity, parts: Iterable[Observed], formula: str, spread: Q
         formula,
         next((part.lacking for part in parts if part.lacking), ""),
         extreme=next((part.extreme for part in parts if part.extreme), ""),
+        suspect=any(part.suspect for part in parts),
     )
 
 

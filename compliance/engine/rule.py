@@ -59,8 +59,6 @@ class Rule(CheckKeys):
 
     def terms(self, name: str) -> tuple[str, ...]:
         """The entry keys that this kind of check itself takes into account when it reads a quantity."""
-        if name == TRACE:
-            return tuple(repeat.key for repeat in getattr(self, "repeats", ()))
         return self.asks(Point()).get(base_name(name), ())
 
     def observe(self, scope: Scope, point: Point) -> list[Observed]:

@@ -46,8 +46,9 @@ def test_a_power_that_is_worked_out_must_be_possible_too():
 
 @pytest.mark.parametrize(("level", "verdict"), [("-124 dBm", "pass"), ("-140 dBm", "invalid")])
 def test_no_level_lies_under_thermal_noise(level, verdict):
-    entry = reading("spurious_power", level, frequency="243 MHz", rbw="100 kHz")
-    assert judged(HOMER, "8.8", "spurious_power", entry).verdict == verdict
+    for rbw in ("100 kHz", None):
+        entry = reading("spurious_power", level, frequency="243 MHz", rbw=rbw)
+        assert judged(HOMER, "8.8", "spurious_power", entry).verdict == verdict
 
 
 @pytest.mark.parametrize(

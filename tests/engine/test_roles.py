@@ -113,7 +113,7 @@ def test_a_correction_that_the_instrument_applied_is_accounted_for():
 
 def test_a_gain_is_not_dropped_where_the_substitution_antenna_is_the_reference():
     result = judged(EPIRB, "4.6", "peak_power", reading("generator_level", "20 dBm", antenna_gain="-6 dBi"))
-    assert (result.verdict, result.codes) == ("invalid", ("terms",))
+    assert (result.verdict, result.codes) == ("invalid", ("correction-unused",))
 
 
 @pytest.mark.parametrize(
@@ -138,3 +138,13 @@ def test_a_definition_of_an_earlier_release_gets_the_same_rules():
     (rule,) = (r for c in builtin_standards()[HOMER].clause for r in c.check if r.clause == "8.7.3")
     bare = rule.model_copy(update={"method": ()})
     assert roles_in(bare, "self_test_power")["polarisation"].one_of == ("vertical",)
+
+
+def test_a_cable_loss_is_a_term_of_an_emissions_field():
+    # (-30 + 9.9 + 1) - (-70 + 19.4 + 4) = 27.5 dB, where the levels and factors alone give 30.5 dB.
+    fundamental = around("receiver_level", "-30 dBm", antenna_factor="9.9 dB/m", cable_loss="1 dB")
+    path = {"frequency": "364.5 MHz", "antenna_factor": "19.4 dB/m", "cable_loss": "4 dB"}
+    result = judged(
+        FCC, "2.1511", "spurious_attenuation", *fundamental, *around("receiver_level", "-70 dBm", **path)
+    )
+    assert (result.value, result.verdict) == (27.5, "fail")

@@ -11,6 +11,7 @@ import pytest
 from compliance.campaign_file import load_campaign
 from compliance.engine import evaluate
 from labsys.errors import InputError
+from measurements.evidence import Entry
 from measurements.readers import Hints, binary, read, summarise
 from measurements.readers.tables import layouts
 
@@ -36,6 +37,18 @@ def test_every_link_leads_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in readme] == []
+
+
+def test_every_code_of_a_refusal_is_explained():
+    sources = [*ROOT.glob("compliance/**/*.py"), *ROOT.glob("measurements/**/*.py")]
+    found = {
+        code
+        for source in sources
+        for code in re.findall(r'\b(?:Fault|Defect)\(\s*"([a-z-]+)"', source.read_text(encoding="utf-8"))
+    }
+    explained = set(re.findall(r"`([a-z-]+)`", (ROOT / "docs/admission.md").read_text(encoding="utf-8")))
+    assert len(found) > 40
+    assert found - explained - {key.replace("_", "-") for key in Entry.model_fields} == set()
 
 
 def example(page, language):

@@ -54,7 +54,8 @@ def _without_a_role(measurement: Measurement, key: str) -> Fault:
         return Fault(
             "correction-unused",
             f"{stated}, but this check does not apply it",
-            "Name the set-up that applies it, or enter the corrected level and leave the correction out",
+            "Measure as the method prescribes, and enter either the corrected level without this term, "
+            "or the raw level with a set-up that applies it",
         )
     return Fault(
         "fact-unused",

@@ -15,6 +15,8 @@ from measurements.evidence import Measurement
 
 # An EMI filter is named by its 6 dB width. Its 3 dB width, which the video filter must pass, is 0.7 of that.
 _LEAST_VIDEO_SHARE = 0.7
+# Where no bandwidth is stated, the video filter must at least pass the swept tone.
+_SIDEBANDS_HZ = 3000.0
 _FLAGS = {
     "overload": Fault(
         "overload", "the file says that the analyser was overloaded", "Measure again with more attenuation"
@@ -38,7 +40,7 @@ def _trace_mode(spectrum: Spectrum) -> Iterator[Fault]:
 
 def _video_bandwidth(spectrum: Spectrum) -> Iterator[Fault]:
     widest_hz = np.max([rbw_hz for *_, rbw_hz in spectrum.rbw_ranges_hz], initial=spectrum.rbw_hz or 0)
-    rbw_hz = spectrum.rbw_at_vbw_hz or float(widest_hz)
+    rbw_hz = spectrum.rbw_at_vbw_hz or float(widest_hz) or _SIDEBANDS_HZ
     if spectrum.vbw_hz and spectrum.vbw_hz < _LEAST_VIDEO_SHARE * rbw_hz:
         yield Fault(
             "video-bandwidth",

@@ -150,7 +150,7 @@ class ExposureTest(OnPaper):
             profile.faults.append(Fault("duration", "its times leave the calendar", "Correct the year"))
         if not set(entry.unit) & set(self.units(definition, answers)):
             cause = "it was made on the unit with a connector, and needs the production unit"
-            profile.faults.append(Fault("unit", cause))
+            profile.faults.append(Fault("connector-unit", cause))
         if run.check_window == (None, None):
             ended = run.end or run.start
             run.check_window = (run.start, run.end) if self.performance == "during" else (ended, None)

@@ -14,6 +14,7 @@ from compliance.engine.kinds.radiated import radiated_power
 from compliance.engine.kinds.relative_scan import scan_results
 from compliance.engine.kinds.traces import traces_of
 from compliance.engine.limits import Observed, combine, judge, root_sum_square
+from compliance.engine.method import STATE_IT
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
@@ -34,13 +35,15 @@ def _emission_hz(scope: Scope, entry: Entry) -> Fraction | None:
     return None if is_channel else hertz
 
 
-def _field(received: Observed, entry: Entry) -> Observed:
+def _field(received: Observed, measurement: Measurement) -> Observed:
+    """The antenna factor that a set-up gives holds the cable's loss already."""
+    entry = measurement.entry
     if (factor := entry.antenna_factor) is None:
-        return replace(
-            received, faults=(*received.faults, Fault("not-recorded", "the antenna factor was not recorded"))
-        )
-    field = Quantity(received.number.to("dBm") + factor.value, "dBm")
-    return replace(received, amount=field, formula=f"{received.amount} + {factor}")
+        fault = Fault("antenna-factor", "the antenna factor was not recorded", STATE_IT)
+        return replace(received, faults=(*received.faults, fault), suspect=True)
+    terms = [factor, *([entry.cable_loss] if entry.cable_loss and not measurement.rig.chain else [])]
+    field = Quantity(received.number.to("dBm") + sum(term.value for term in terms), "dBm")
+    return replace(received, amount=field, formula=" + ".join(map(str, (received.amount, *terms))))
 
 
 class Attenuation(Rule):
@@ -67,7 +70,7 @@ class Attenuation(Rule):
 
     def terms(self, name: str) -> tuple[str, ...]:
         # An emission counts in either polarisation.
-        return ("polarisation",) if name == TRACE else super().terms(name)
+        return ("polarisation",) if name == TRACE else (*super().terms(name), "cable_loss")
 
     def checks_on(self, scope: Scope, start: Point) -> Iterator[Check]:
         emissions: dict[Fraction, list[Measurement]] = defaultdict(list)
@@ -105,7 +108,7 @@ class Attenuation(Rule):
             emission = as_read(measurement, entry.quantity)
             fundamentals = radiated_power(scope, scope.clause.number)
         elif entry.quantity == _LEVEL and _emission_hz(scope, entry):
-            emission = _field(as_read(measurement, _LEVEL), entry)
+            emission = _field(as_read(measurement, _LEVEL), measurement)
             fundamentals = self._fields(scope, point, self.evidence(scope, point, _LEVEL))
         else:
             return None
@@ -129,7 +132,7 @@ class Attenuation(Rule):
         )
 
     def _fields(self, scope: Scope, point: Point, measurements: list[Measurement]) -> list[Observed]:
-        bearings = [(m.entry, _field(self.observed(scope, point, m, _LEVEL), m.entry)) for m in measurements]
+        bearings = [(m.entry, _field(self.observed(scope, point, m, _LEVEL), m)) for m in measurements]
         lacking = (
             f"name the azimuth of each reading; the method takes {self.azimuths}" if self.azimuths else ""
         )

@@ -8,9 +8,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from compliance.engine.admission.ranges import under_thermal_noise
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
-from compliance.engine.kinds.routes import by_substitution, over_path
+from compliance.engine.kinds.routes import by_substitution, over_path, substitution_keys
 from compliance.engine.kinds.scan_figures import scan_figures
 from compliance.engine.kinds.scan_results import Scans
 from compliance.engine.kinds.scans import scan_of
@@ -18,7 +19,7 @@ from compliance.engine.kinds.search import Bandwidth, Range, Search
 from compliance.engine.kinds.trace_repeats import Judged, is_valid, of_each_file
 from compliance.engine.kinds.traces import Repeat, Stretch, common, in_words, spectrum_of, traces_of
 from compliance.engine.limits import Bounds, Observed, judge
-from compliance.engine.method import Requirement
+from compliance.engine.method import REPEAT_IT, STATE_IT, Requirement
 from compliance.engine.points import Point
 from compliance.engine.rule import Rule
 from compliance.engine.scope import Scope
@@ -53,8 +54,11 @@ class Emissions(Rule):
 
     def asks(self, point: Point) -> dict[str, tuple[str, ...]]:
         keys = ("frequency", *(["rbw"] if self.bandwidths else []), *(repeat.key for repeat in self.repeats))
-        substituted = {"generator_level": (*keys, "antenna_gain", "cable_loss", "attenuator_change")}
+        substituted = {"generator_level": (*keys, *substitution_keys(self.reference_gain))}
         return {self.quantity: keys} | (substituted if self.substitution else {})
+
+    def terms(self, name: str) -> tuple[str, ...]:
+        return tuple(repeat.key for repeat in self.repeats) if name == TRACE else super().terms(name)
 
     def to_do(self, point_text: str) -> str:
         return f"Record the scan of {in_words(self._whole())} ({point_text})."
@@ -164,13 +168,17 @@ class Emissions(Rule):
                     )
                     continue
                 faults = (*one.faults, *self._bandwidth_faults(search, frequency_hz, m.entry.rbw))
+                # Without a stated bandwidth, the reading had the prescribed one.
+                prescribed = next((b.min for b in self.bandwidths if b.has(frequency_hz)), None)
+                if prescribed and not m.entry.rbw and one.amount:
+                    faults += tuple(under_thermal_noise(one.number, prescribed))
                 one = replace(one, faults=faults, formula=f"At {frequency}. {one.formula}".strip())
                 yield m, judge(one, Bounds(high=limit), scope.guard_factor)
 
     def _unplaced(self, scope: Scope, component: Observed) -> Result:
         """Without a frequency it could lie where the limit is strictest, and nothing can repeat it."""
         strictest = min(self.ranges, key=lambda r: r.max.to("W"))
-        fault = Fault("not-recorded", "its frequency was not recorded", "Correct the entry to state it")
+        fault = Fault("frequency", "its frequency was not recorded", STATE_IT)
         component = replace(component, faults=(*component.faults, fault))
         result = judge(component, Bounds(high=strictest.max), scope.guard_factor)
         return replace(result, at_hz=strictest.stretch[0])
@@ -181,7 +189,7 @@ class Emissions(Rule):
             rbw_hz = float(rbw.to("Hz"))
             is_beside = any(low <= frequency_hz <= high for low, high in search.beside_carriers(rbw_hz))
             if not is_beside and not any(b.allows(rbw_hz) for b in wanted):
-                yield Fault("bandwidth", f"the bandwidth was {rbw}; it must be {wanted[0]}")
+                yield Fault("bandwidth", f"the bandwidth was {rbw}; it must be {wanted[0]}", REPEAT_IT)
 
     def _coverage_check(self, scope: Scope, point: Point, results: list[Result]) -> Check:
         limit = f"all of {in_words(self._whole())}"

@@ -72,6 +72,9 @@ class Mask(Rule):
     def limit_text(self) -> str:
         return "the mask: " + ", ".join(f"{level} at ±{offset}" for offset, level in self.corners[1:])
 
+    def terms(self, name: str) -> tuple[str, ...]:
+        return tuple(repeat.key for repeat in self.repeats)
+
     def to_do(self, point_text: str) -> str:
         return f"Record a peak-hold trace of ±{self.corners[-1][0]} around the carrier."
 

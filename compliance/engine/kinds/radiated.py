@@ -17,6 +17,7 @@ from compliance.engine.kinds.routes import (
     by_substitution,
     over_path,
     spoilt,
+    substitution_keys,
 )
 from compliance.engine.limits import Observed, judge
 from compliance.engine.method import label_of
@@ -33,7 +34,7 @@ from measurements.evidence import Measurement
 # Where a method names no number of azimuths, this many show that the sample was turned all round.
 _FULL_TURN = 12
 _ASKS: dict[str, dict[str, tuple[str, ...]]] = {
-    "substitution": {"generator_level": ("antenna_gain", "cable_loss", "attenuator_change", "azimuth")},
+    "substitution": {"generator_level": ()},
     "fixture": {"fixture_power": ()},
     "path-loss": {"receiver_level": ("azimuth", "antenna_gain", "cable_loss", "distance", "elevation")},
     "reference": {
@@ -74,13 +75,11 @@ class Radiated(Rule):
     def asks(self, point: Point) -> dict[str, tuple[str, ...]]:
         routes = [r for r in self.routes if point.condition == "normal" or r == "fixture"]
         asks = {self.source: ("azimuth",)} | {name: keys for r in routes for name, keys in _ASKS[r].items()}
-        if "generator_level" in asks and not self.reference_gain:
-            asks["generator_level"] = tuple(key for key in asks["generator_level"] if key != "antenna_gain")
+        if "generator_level" in asks:
+            asks["generator_level"] = (*substitution_keys(self.reference_gain), "azimuth")
         return asks
 
     def terms(self, name: str) -> tuple[str, ...]:
-        if name == "generator_level":
-            return _ASKS["substitution"][name]
         cancelling = _OF_THE_PATH if "reference" in self.routes and name in _ASKS["reference"] else ()
         return (*super().terms(name), *cancelling)
 

@@ -37,18 +37,18 @@ def as_power(observed: Observed) -> Observed:
     return replace(observed, faults=(*observed.faults, *impossible("peak_power", observed.number)))
 
 
+def substitution_keys(reference_gain: Quantity | None) -> tuple[str, ...]:
+    """The terms beside the generator's level. There is no gain where its antenna is the reference itself."""
+    return (*(["antenna_gain"] if reference_gain else []), "cable_loss", "attenuator_change")
+
+
 def by_substitution(generator: Observed, entry: Entry, reference_gain: Quantity | None) -> Observed:
     """P = generator − cable loss + gain over the reference antenna + attenuation taken out."""
     if reference_gain and not entry.antenna_gain:
         return spoilt(generator, "the gain of the substitution antenna was not recorded")
     if entry.antenna_gain and not reference_gain:
-        cause = (
-            f"the antenna gain is stated as {entry.antenna_gain}, but this method refers the power "
-            "to its own substitution antenna, and applies no gain"
-        )
-        return spoilt(
-            generator, cause, "Substitute with the antenna that the method names, and state no gain"
-        )
+        # The step of admission has refused the gain. With it, the power might well miss the limit.
+        generator = replace(generator, suspect=True)
     gain = (
         entry.antenna_gain.to("dBi") - reference_gain.to("dBi")
         if reference_gain and entry.antenna_gain
