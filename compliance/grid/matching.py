@@ -7,7 +7,7 @@ from typing import Any
 from compliance.campaigns.models import Campaign
 from compliance.grid.on_record import OnRecord, Record, entry_of, value_of
 from compliance.grid.origins import Origin, has_same_value, origins_of, paired, undone_in
-from compliance.grid.rows import HOW_READ, ROW_ID, Row, Stated, meaning_of
+from compliance.grid.rows import HOW_READ, ROW_ID, Row, Stated, is_filled, meaning_of
 from compliance.inspections.models import Inspection
 from labsys.audit.changes import changed
 from measurements.evidence import QUANTITIES
@@ -67,7 +67,7 @@ def steps_for(
     left = [each for each in origins if each.is_of_last_import and each.row_id not in taken]
     gone = (on_record.latest(each.reference) for each in left)
     orphans = [record for record in gone if record.is_current and record.reference not in taken]
-    return list(steps.values()), _warnings(steps.values(), orphans)
+    return list(steps.values()), _warnings(rows, steps.values(), orphans)
 
 
 def _blank_step(number: int, row: Row, stated: Stated) -> Step:
@@ -146,8 +146,13 @@ def _edited(entry: dict[str, Any], origin: Origin, stated: Stated) -> dict[str, 
     return kept | {key: value for key, value in stated.entry.items() if key in keys}
 
 
-def _warnings(steps: Collection[Step], orphans: list[Record]) -> list[str]:
+def _warnings(rows: Mapping[int, Row], steps: Collection[Step], orphans: list[Record]) -> list[str]:
     warnings = []
+    if counted := [str(number) for number, row in rows.items() if row.get("count") and not is_filled(row)]:
+        warnings.append(
+            f"These rows have a count but no number of errors, and are left out: {_some_of(counted)}. "
+            "Write 0 where there were none."
+        )
     if doubts := [str(step.number) for step in steps if step.is_in_doubt]:
         warnings.append(
             f"These rows repeat readings that no longer count, as after a retest, and are skipped: "

@@ -1,6 +1,7 @@
 """Counts of errors and symbols, as people type them."""
 
 import re
+from contextlib import suppress
 
 from labsys.errors import InputError
 from labsys.units.parsing import parse_number
@@ -16,7 +17,7 @@ def whole_number(typed: str) -> str:
             f"the mark in '{typed}' may be a decimal mark or may group thousands",
             remedy=f"Write {parts[1]}{parts[2]}{otherwise}",
         )
-    number = parse_number(typed)
-    if number.denominator != 1:
-        raise InputError(f"'{typed}' is not a whole number", remedy="Give the number that was counted")
-    return str(number)
+    with suppress(InputError):
+        if (number := parse_number(typed)).denominator == 1:
+            return str(number)
+    raise InputError(f"'{typed}' is not a whole number", remedy="Give the number that was counted, in digits")

@@ -8,7 +8,7 @@ from typing import Any
 
 from django import forms
 
-from labsys.errors import InputError
+from labsys.errors import InputError, located
 from labsys.web.conditional import ConditionalForm
 from labsys.web.forms import FilesField, input_errors
 from measurements.evidence import QUANTITIES, Entry
@@ -17,6 +17,7 @@ from measurements.readers import Hints
 from measurements.records import labels
 from measurements.records.carrying import CONDITIONS, with_own_uncertainty
 from measurements.records.checking import checked_entry
+from measurements.records.counts import COUNTS, whole_number
 from measurements.setups.fields import offer_register
 
 _READING_KEYS = ("quantity", "value", "errors", "count")
@@ -101,6 +102,9 @@ class EntryForm(ConditionalForm):
 
     def clean(self) -> None:
         """Mark every mistyped field at once, where the service would refuse one at a time."""
+        for key in filter(self.cleaned_data.get, COUNTS):
+            with input_errors(self), located(key):
+                self.cleaned_data[key] = whole_number(self.cleaned_data[key])
         while True:
             try:
                 checked_entry(self.entry(), self._file_names)
@@ -150,7 +154,7 @@ class ReadingForm(EntryForm):
         **options: Any,
     ) -> None:
         asked = [key for keys in asks.values() for key in keys]
-        counts = [key for key in ("errors", "count") if key in asked]
+        counts = [key for key in COUNTS if key in asked]
         first = ["quantity", *counts, "value", "uncertainty", *asked, *shown]
         quantity, benches = entry.get("quantity", next(iter(asks))), benches or {}
         start = {**benches.get(quantity, {}), **entry}

@@ -102,6 +102,14 @@ def test_a_count_of_1_point_000_is_never_guessed_at(api, pages_as, engineer, rec
     rows = json.dumps([{"quantity": "symbol_error_rate", "errors": "0", "count": "1.000"}])
     typed = pages_as(engineer).post(reverse("compliance:save-grid", args=[receiver.pk]), {"rows": rows})
     assert [fault["text"] for fault in typed.json()["faults"]] == [told]
+    reading = {"quantity": "symbol_error_rate", "errors": "1.000", "count": "100000"}
+    form = pages_as(engineer).post(f"/samples/{receiver.sample_id}/measurements/reading/", reading)
+    assert "Write 1000 or 1." in form.context["form"].errors["errors"][0]
+
+
+def test_an_empty_cell_is_not_taken_for_zero_errors(api, receiver):
+    sheet = b"quantity,clause,errors,count\nsymbol_error_rate,9.2,2,1000\nsymbol_error_rate,9.2,,1000\n"
+    assert "no number of errors, and are left out: 3." in send(api, receiver, sheet).json()["warnings"][0]
 
 
 @pytest.mark.parametrize(
