@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_MOST_DIFFERENCES = 10
+
 
 class InputError(ValueError):
     """Input that is refused: what is wrong, where it is, and what to do about it."""
@@ -30,11 +32,20 @@ class InputError(ValueError):
 
 
 class StaleError(InputError):
-    """An edit that would undo another which its author has not seen."""
+    """An action on something that has changed since its author saw it. Each difference is a sentence."""
 
-    def __init__(self) -> None:
-        remedy = "Read it again, compare, and repeat your change"
-        super().__init__("Not saved: someone else has changed the record meanwhile", remedy=remedy)
+    def __init__(
+        self,
+        differences: Iterable[str] = (),
+        *,
+        cause: str = "Not saved: someone else has changed the record meanwhile",
+        remedy: str = "Read it again, compare, and repeat your change",
+    ) -> None:
+        self.differences = list(differences)
+        told = self.differences[:_MOST_DIFFERENCES]
+        if more := len(self.differences) - len(told):
+            told.append(f"There are {more} more.")
+        super().__init__(" ".join([_sentence(cause), *told]) if told else cause, remedy=remedy)
 
 
 @contextmanager

@@ -6,20 +6,16 @@ from typing import Any
 from compliance.grid.matching import ADD, CORRECT
 from compliance.grid.models import PlanImport
 from labsys.audit.changes import changed
-from labsys.errors import InputError, StaleError
+from labsys.errors import StaleError
 from measurements.records.labels import label_of
-
-_MOST_TOLD = 10
 
 
 class MovedError(StaleError):
     """The campaign has changed since someone was shown what their action would do."""
 
     def __init__(self, differences: list[str]) -> None:
-        more = f" There are {len(differences) - _MOST_TOLD} more." if len(differences) > _MOST_TOLD else ""
-        cause = "Nothing was saved, because it would no longer do what was shown."
-        told = f"{cause} {' '.join(differences[:_MOST_TOLD])}{more}"
-        InputError.__init__(self, told, remedy="Check a new preview, and confirm that")
+        cause = "Nothing was saved, because it would no longer do what was shown"
+        super().__init__(differences, cause=cause, remedy="Check a new preview, and confirm that")
 
 
 def differences(shown: PlanImport, now: PlanImport) -> list[str]:
