@@ -11,7 +11,7 @@ from compliance.campaigns.models import Campaign, PinnedStandard
 from compliance.campaigns.standards import newer_definitions, standards_named, text_of
 from compliance.engine import Definition
 from compliance.engine.campaign import DecisionRule
-from equipment.models import Sample
+from equipment.models import Declaration, Sample
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, require_reason
@@ -28,14 +28,15 @@ def start_campaign(
     pinned: Sequence[Definition] = (),
     title: str = "",
     decision_rule: Mapping[str, Any] | None = None,
+    declaration: Declaration | None = None,
 ) -> Campaign:
-    """It pins the standards' present definitions, or those given, and the product's latest declaration."""
+    """It pins the standards' present definitions and the product's latest declaration, or those given."""
     require(user, "campaign.edit")
     definitions = pinned or standards_named(standards)
     campaign = Campaign(
         sample=sample,
         title=title,
-        declaration=sample.product.declaration,
+        declaration=declaration or sample.product.declaration,
         decision_rule=_rule(decision_rule or {}),
         started_by=user,
     )
