@@ -5,6 +5,7 @@ from compliance.documents.api import DocumentViewSet
 from compliance.drafts.api import DraftViewSet
 from compliance.exposures.api import ExposureFileViewSet, ExposureViewSet
 from compliance.grid.api import PlanImportViewSet, PlanViewSet
+from compliance.guard.api import FailuresViewSet
 from compliance.inbox.api import UploadViewSet
 from compliance.inspections.api import AttachmentViewSet, InspectionViewSet
 from compliance.library.api import DefinitionViewSet, StandardViewSet
@@ -50,6 +51,7 @@ _router.register("waiver-files", WaiverFileViewSet)
 _router.register("deviations", DeviationViewSet)
 # Issuing
 _router.register("campaigns", ReviewViewSet, "review")
+_router.register("campaigns", FailuresViewSet, "failures")
 _router.register("documents", DocumentViewSet)
 _router.register("drafts", DraftViewSet)
 _router.register("campaigns", ExportViewSet, "export")

@@ -18,16 +18,13 @@ class ComplianceConfig(AppConfig):
     ]
 
     def ready(self) -> None:
-        from compliance.campaigns import freezing, receivers
-        from compliance.exposures.receivers import outdate_exposed
+        from compliance.campaigns import receivers
+        from compliance.guard.keeper import Keeper
         from compliance.upgrades.beginning import after_migrating
-        from equipment.instruments.signals import instrument_changed
-        from equipment.signals import sample_changed
+        from labsys import guard
         from measurements import signals
 
-        signals.changing_evidence.connect(freezing.guard_evidence)
+        guard.install(Keeper())
         signals.checking_entry.connect(receivers.check_entry)
         signals.evidence_changed.connect(receivers.outdate_campaigns)
-        sample_changed.connect(receivers.outdate_campaigns)
-        instrument_changed.connect(outdate_exposed)
         post_migrate.connect(after_migrating, sender=self)

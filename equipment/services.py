@@ -9,11 +9,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from equipment.models import Declaration, Product, Sample
-from equipment.signals import sample_changed
 from labsys.accounts.models import Client, User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, record_edit, snapshot
 from labsys.errors import InputError
+from labsys.guard import guarded
 from labsys.records import save_checked
 
 CLIENT_FIELDS = ("name", "address", "contact_name", "contact_email")
@@ -92,14 +92,18 @@ def create_sample(
     return sample
 
 
-@transaction.atomic
 def update_sample(*, user: User, sample: Sample, reason: str = "", **changes: Any) -> Sample:
     require(user, "sample.edit")
     _refuse_future(changes.get("received_on"))
-    sample_changed.send(Sample, sample_id=sample.pk)
-    record_edit(
-        user=user, action="sample.edited", row=sample, changes=changes, editable=SAMPLE_FIELDS, reason=reason
-    )
+    with guarded(sample, even_if_frozen=True):
+        record_edit(
+            user=user,
+            action="sample.edited",
+            row=sample,
+            changes=changes,
+            editable=SAMPLE_FIELDS,
+            reason=reason,
+        )
     return sample
 
 

@@ -83,6 +83,7 @@ MIDDLEWARE = [
     "labsys.web.middleware.AppendSlash",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "compliance.guard.middleware.NamingClearedFailures",
     "labsys.rest.middleware.guarded_api",
     "django_htmx.middleware.HtmxMiddleware",
     "labsys.web.middleware.redirect_by_header",

@@ -9,9 +9,3 @@ class MeasurementsConfig(AppConfig):
         MenuEntry("Tools", "measurements:decoder", 70, "tool.use"),
         MenuEntry("Jobs", "measurements:jobs", 85, "job.read"),
     ]
-
-    def ready(self) -> None:
-        from equipment.instruments.signals import instrument_changed
-        from measurements.setups.naming import outdate_measured
-
-        instrument_changed.connect(outdate_measured)

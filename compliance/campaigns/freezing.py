@@ -1,8 +1,7 @@
 """An approved campaign keeps the evidence that it had, while its sample's other campaigns go on."""
 
-from typing import Any
-
 from compliance.campaigns.models import Campaign
+from equipment.models import Sample
 from labsys.errors import InputError
 
 _REOPEN = "A reviewer or signatory can reopen it on its Review page"
@@ -13,10 +12,9 @@ def require_open(campaign: Campaign) -> None:
         raise InputError(f"campaign {campaign.reference} is {campaign.state} and frozen", remedy=_REOPEN)
 
 
-def guard_evidence(*, sample_id: int, replaces: str = "", trial: bool = False, **_: Any) -> None:
+def require_open_sample(sample: Sample, replaces: str) -> None:
     """Refuse to replace what an approval rests on, and new evidence that no campaign could take."""
-    rows = Campaign.objects.filter(sample=sample_id).order_by("pk")
-    campaigns = list(rows if trial else rows.select_for_update())
+    campaigns = list(Campaign.objects.filter(sample=sample.pk).order_by("pk"))
     frozen = [campaign for campaign in campaigns if campaign.is_frozen]
     for campaign in frozen:
         if campaign.frozen_evidence.get(replaces):

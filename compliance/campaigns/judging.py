@@ -110,7 +110,8 @@ def judge(campaign: Campaign) -> Judgement:
     found = replace(found, unused=found.unused | elsewhere, warnings=(*found.warnings, *refused, *open_ends))
     if open_ends or refused:
         found = _Unsettled(**{field.name: getattr(found, field.name) for field in fields(found)})
-    _store_summary(campaign, found)
+    if not campaign.left_out:
+        _store_summary(campaign, found)
     return Judgement(
         inputs,
         found,

@@ -43,7 +43,7 @@ class CampaignQuerySet(ScopedQuerySet["Campaign"]):
         return rows.prefetch_related(models.Prefetch("pins", pins))
 
     def outdate(self) -> None:
-        """Call this in the transaction of any write that a verdict may rest on."""
+        """Blank their summaries. A service has `labsys.guard.guarded` do this."""
         self.update(revision=models.F("revision") + 1, verdict="", counts={})
 
 
@@ -73,6 +73,9 @@ class Campaign(models.Model):
 
     objects = CampaignQuerySet.as_manager()
 
+    # The references of records to judge it without, which shows what adding them has changed.
+    left_out: frozenset[str] = frozenset()
+
     class Meta:
         ordering = ["-pk"]
 
@@ -92,6 +95,8 @@ class Campaign(models.Model):
 
     def counts_on(self, row: Any) -> bool:
         """Whether a measurement or exposure of the sample is evidence here. A freeze fixes the answer."""
+        if row.reference in self.left_out:
+            return False
         return row.reference in self.frozen_evidence if self.is_frozen else bool(row.is_current)
 
     @property

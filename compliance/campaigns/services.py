@@ -15,6 +15,7 @@ from equipment.models import Declaration, Sample
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, require_reason
+from labsys.guard import guarded
 from labsys.records import save_checked
 from labsys.validation import validate
 
@@ -70,7 +71,8 @@ def change_campaign(
 
 def take_latest_declaration(*, user: User, campaign: Campaign) -> None:
     require(user, "campaign.edit")
-    with _changing(user, campaign, "campaign.took_declaration"):
+    latest = campaign.sample.product.declaration
+    with _changing(user, campaign, "campaign.took_declaration", latest.reason if latest else ""):
         campaign.declaration = campaign.sample.product.declaration
 
 
@@ -83,7 +85,7 @@ def take_latest_definitions(*, user: User, campaign: Campaign) -> None:
 
 
 def lock(campaign: Campaign, *, even_if_frozen: bool = False) -> None:
-    """Hold the row until the transaction ends, and read it again. Each write beneath it starts here."""
+    """Hold the row until the transaction ends, and read it again."""
     campaign.refresh_from_db(from_queryset=Campaign.objects.select_for_update())
     if not even_if_frozen:
         require_open(campaign)
@@ -91,14 +93,12 @@ def lock(campaign: Campaign, *, even_if_frozen: bool = False) -> None:
 
 @contextmanager
 def _changing(user: User, campaign: Campaign, action: str, reason: str = "") -> Iterator[None]:
-    with transaction.atomic():
-        lock(campaign)
+    with guarded(campaign):
         before = _terms(campaign)
         yield
         after = _terms(campaign)
         if after != before:
             save_checked(campaign)
-            Campaign.objects.filter(pk=campaign.pk).outdate()
             record(user=user, action=action, target=campaign, before=before, after=after, reason=reason)
     campaign.refresh_from_db()
 

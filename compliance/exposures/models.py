@@ -8,13 +8,13 @@ from equipment.models import Sample
 from labsys.audit.trail import record, snapshot
 from labsys.errors import InputError
 from labsys.files.models import NamedFile, StoredFile
+from labsys.guard import guarded
 from labsys.records import AppendOnly, ScopedQuerySet
 from labsys.worker import INGESTION
 from measurements.evidence.exposure import parse_exposure
 from measurements.ingestion.rereading import IngestionBase, read_by
 from measurements.jobs.models import State
 from measurements.records.superseding import Fact, SupersessionBase
-from measurements.signals import evidence_changed
 
 LOG, PHOTOGRAPH = "log", "photograph"
 
@@ -132,14 +132,14 @@ class LogIngestion(IngestionBase):
 
     def retrying(self) -> None:
         self.exposure.require_current()
-        LogIngestion.objects.filter(pk=self.pk).update(keys_needed=[], preview={})
-        evidence_changed.send(Exposure, sample_id=self.exposure.sample_id)
+        with guarded(self.exposure.sample, even_if_frozen=True, affects_checks=False):
+            LogIngestion.objects.filter(pk=self.pk).update(keys_needed=[], preview={})
 
     def finished(self) -> None:
         row = self.exposure
-        evidence_changed.send(Exposure, sample_id=row.sample_id)
-        if self.state == State.DONE:
-            after = snapshot(self, ("software_version", "revision")) | {"analysis": self.analysis_id}
-            record(user=None, action="exposure.read", target=row, after=after)
-        else:
-            record(user=None, action="exposure.not_read", target=row, reason=self.error)
+        with guarded(row.sample, adds=row, even_if_frozen=True):
+            if self.state == State.DONE:
+                after = snapshot(self, ("software_version", "revision")) | {"analysis": self.analysis_id}
+                record(user=None, action="exposure.read", target=row, after=after)
+            else:
+                record(user=None, action="exposure.not_read", target=row, reason=self.error)

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from compliance.campaigns.standards import definitions_of
@@ -26,12 +25,12 @@ from labsys.accounts.permissions import require
 from labsys.audit.trail import record, require_reason
 from labsys.errors import InputError, suggest
 from labsys.files.uploads import Uploads, store_uploads, upload_names
+from labsys.guard import guarded
 from measurements.answers.services import with_saved_answers
 from measurements.evidence.exposure import parse_exposure, seconds_between
 from measurements.ingestion.services import read_once
 from measurements.records.checking import storable
 from measurements.records.superseding import audited, replace_fact, withdraw_fact
-from measurements.signals import changing_evidence, evidence_changed
 
 _Files = list[ExposureFile]
 
@@ -45,7 +44,7 @@ def record_exposure(
     if row.log_kind == "chamber":
         stored = [(file.name, file.stored) for file in files if file.role == LOG]
         row.entry = with_saved_answers(row.entry, stored, READER_KEYS)
-    with transaction.atomic():
+    with guarded(sample):
         _save(row, files)
         record(user=user, action="exposure.recorded", target=row, parent=sample, after=audited(row))
     return row
@@ -76,7 +75,7 @@ def correct_exposure(
         if file.name not in without
     ]
     row, files = _prepared(user, exposure.sample, entry, kept, logs, photographs)
-    with transaction.atomic():
+    with guarded(row.sample, replaces=exposure.reference):
         _save(row, files, earlier=exposure)
         replace_fact(user, exposure, row, reason)
     return row
@@ -125,7 +124,6 @@ def _prepared(
 
 
 def _save(row: Exposure, files: _Files, earlier: Exposure | None = None) -> None:
-    changing_evidence.send(Exposure, sample_id=row.sample_id)
     row.save()
     for file in files:
         file.exposure = row
@@ -133,7 +131,6 @@ def _save(row: Exposure, files: _Files, earlier: Exposure | None = None) -> None
     if row.logs:
         alike = earlier.job if earlier and _read_from(earlier) == _read_from(row) else None
         read_once(LogIngestion(exposure=row), alike)
-    evidence_changed.send(Exposure, sample_id=row.sample_id)
 
 
 def _read_from(row: Exposure) -> tuple[object, ...]:

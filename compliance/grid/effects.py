@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 from django.db import transaction
 
-from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
-from compliance.engine import Check, Evaluation, Verdict
+from compliance.engine import Evaluation, Verdict
 from compliance.engine.verdict import worst
+from compliance.guard.keeper import observed
 
 
 @contextmanager
@@ -22,20 +22,10 @@ def rehearsal() -> Iterator[None]:
 @contextmanager
 def failures_cleared(campaign: Campaign) -> Iterator[list[str]]:
     """After the block, the list names each failure that its writes cleared, in any campaign of the sample."""
-    before, cleared = _checks(campaign), list[str]()
-    yield cleared
-    after = _checks(campaign)
-    for (reference, key), check in before.items():
-        now = after[reference, key].verdict if (reference, key) in after else Verdict.NOT_APPLICABLE
-        if check.verdict == Verdict.FAIL != now:
-            point = f" ({check.point_text})" if check.point_text else ""
-            value = f" ({check.result.value_text})" if check.result.value_text else ""
-            cleared.append(f"{reference}, {check.clause} {check.title}{point}: fail{value} becomes {now}.")
-
-
-def _checks(campaign: Campaign) -> dict[tuple[str, str], Check]:
-    campaigns = [each for each in Campaign.objects.filter(sample=campaign.sample_id) if not each.is_frozen]
-    return {(each.reference, c.key): c for each in campaigns for c in judge(each).evaluation.checks}
+    cleared: list[str] = []
+    with observed(campaign.sample) as comparison:
+        yield cleared
+    cleared += map(str, comparison.cleared)
 
 
 def verdicts_by_record(evaluation: Evaluation) -> dict[str, str]:

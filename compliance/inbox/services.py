@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from datetime import timedelta
 from typing import Any
 
@@ -19,6 +20,7 @@ from labsys.audit.trail import record, require_reason
 from labsys.clock import lab_zone, wall_time
 from labsys.errors import InputError, suggest
 from labsys.files.uploads import Uploads, store_uploads, upload_names
+from labsys.guard import guarded
 from measurements.jobs.models import State
 from measurements.jobs.running import enqueue
 from measurements.records.checking import checked_entry, storable
@@ -80,10 +82,10 @@ def _place(user: User, row: Upload, doubt: str, earlier: Upload | None) -> None:
     except InputError as error:
         row.why_waiting = str(error)
         enqueue(row)
-    row.save()
+    with _guarded(row):
+        row.save()
     if earlier and earlier.is_in_inbox:
         dismiss_upload(user=user, upload=earlier, reason=f"The file grew, and is now {row.reference}.")
-    _outdate(row)
 
 
 def _continue(user: User, row: Upload, earlier: Upload) -> None:
@@ -179,14 +181,20 @@ def _record(user: User, upload: Upload, sample: Sample, entry: Mapping[str, Any]
 
 def _settle(user: User, upload: Upload, status: Status, reason: str = "") -> None:
     upload.status, upload.why_waiting = status, ""
-    upload.save(update_fields=["status", "why_waiting", "measurement", "exposure"])
-    _outdate(upload)
-    after = {"record": upload.record.reference} if upload.record else {}
-    record(
-        user=user, action=f"upload.{status}", target=upload, parent=upload.record, after=after, reason=reason
-    )
+    with _guarded(upload):
+        upload.save(update_fields=["status", "why_waiting", "measurement", "exposure"])
+        after = {"record": upload.record.reference} if upload.record else {}
+        record(
+            user=user,
+            action=f"upload.{status}",
+            target=upload,
+            parent=upload.record,
+            after=after,
+            reason=reason,
+        )
 
 
-def _outdate(upload: Upload) -> None:
+def _guarded(upload: Upload) -> AbstractContextManager[None]:
     """While it waits, a file that was sent for a sample keeps that sample's campaigns from passing."""
-    Campaign.objects.filter(sample=upload.sample_id).outdate()
+    sample = upload.sample
+    return guarded(sample, even_if_frozen=True, affects_checks=False) if sample else nullcontext()

@@ -8,6 +8,7 @@ from compliance.waivers.models import Deviation, Waiver, WaiverDecision, WaiverF
 from labsys.accounts.models import User
 from labsys.audit.trail import record
 from labsys.files.uploads import Uploads, store_uploads
+from labsys.guard import guarded
 from labsys.records import save_checked
 
 
@@ -18,13 +19,14 @@ def adopt_waiver(
     place = locate(campaign.definitions, waiver.standard, waiver.clause, True)
     row = Waiver(campaign=campaign, standard=place.definition.id, clause=place.number, submitted_by=user)
     row.title, row.evidence = place.test.title or place.clause.title, waiver.evidence
-    save_checked(row)
-    for name, stored in store_uploads(files):
-        WaiverFile.objects.create(waiver=row, name=name, stored=stored)
-    if waiver.accepted_by:
-        reason = f"Accepted by {waiver.accepted_by} in {origin}."
-        save_checked(WaiverDecision(waiver=row, accepted=True, reason=reason, decided_by=user))
-    _record(user, "waiver.imported", row, waiver)
+    with guarded(campaign):
+        save_checked(row)
+        for name, stored in store_uploads(files):
+            WaiverFile.objects.create(waiver=row, name=name, stored=stored)
+        if waiver.accepted_by:
+            reason = f"Accepted by {waiver.accepted_by} in {origin}."
+            save_checked(WaiverDecision(waiver=row, accepted=True, reason=reason, decided_by=user))
+        _record(user, "waiver.imported", row, waiver)
 
 
 def adopt_deviation(*, user: User, campaign: Campaign, deviation: engine.Deviation, origin: str) -> None:
@@ -34,12 +36,12 @@ def adopt_deviation(*, user: User, campaign: Campaign, deviation: engine.Deviati
         row = Deviation(campaign=campaign, standard=deviation.standard or "", clause=deviation.clause)
         row.reason = f"{deviation.reason[:1500]} (Authorised by {deviation.authorised_by} in {origin}.)"
         row.authorised_by = user
-        save_checked(row)
-        _record(user, "deviation.imported", row, deviation)
+        with guarded(campaign):
+            save_checked(row)
+            _record(user, "deviation.imported", row, deviation)
 
 
 def _record(
     user: User, action: str, row: Waiver | Deviation, table: engine.Waiver | engine.Deviation
 ) -> None:
-    Campaign.objects.filter(pk=row.campaign_id).outdate()
     record(user=user, action=action, target=row, parent=row.campaign, after=table.model_dump(exclude={"id"}))

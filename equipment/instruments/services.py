@@ -5,17 +5,16 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.core.files import File
-from django.db import transaction
 from django.utils import timezone
 
-from equipment.instruments.history import Certificate, check_correction
+from equipment.instruments.history import Certificate, check_correction, key_of
 from equipment.instruments.models import Calibration, CalibrationWithdrawal, Instrument, Outage
-from equipment.instruments.signals import instrument_changed
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, record_edit, require_reason, snapshot
 from labsys.errors import InputError
 from labsys.files.store import safe_name, store
+from labsys.guard import guarded
 from labsys.records import save_checked
 from labsys.validation import validate
 
@@ -25,35 +24,35 @@ OUTAGE_FIELDS = ("cause", "start", "end", "note")
 _WHY = "Say why; verdicts may change with it"
 
 
-@transaction.atomic
 def register_instrument(*, user: User, code: str, **fields: Any) -> Instrument:
     require(user, "instrument.edit")
-    row = Instrument(code=" ".join(code.split()), **fields)
-    save_checked(row)
-    instrument_changed.send(Instrument, instrument=row)  # Earlier measurements may name it already.
-    record(user=user, action="instrument.registered", target=row, after=snapshot(row, INSTRUMENT_FIELDS))
+    row = Instrument(code=" ".join(code.split()), key=key_of(code), **fields)
+    with guarded(row):  # Earlier measurements may name it already.
+        save_checked(row)
+        record(user=user, action="instrument.registered", target=row, after=snapshot(row, INSTRUMENT_FIELDS))
     return row
 
 
-@transaction.atomic
 def update_instrument(*, user: User, instrument: Instrument, reason: str = "", **changes: Any) -> Instrument:
     require(user, "instrument.edit")
-    changed = {name for name, value in changes.items() if getattr(instrument, name, None) != value}
-    if "kind" in changed and instrument.calibrations.filter(withdrawal=None).exclude(correction={}).exists():
-        cause = "its corrections were entered for the present kind"
-        raise InputError(cause, place="kind", remedy="Withdraw those calibrations first")
-    if "needs_calibration" in changed:
-        require_reason(reason, _WHY)
-    if changed:
-        instrument_changed.send(Instrument, instrument=instrument)
-    record_edit(
-        user=user,
-        action="instrument.edited",
-        row=instrument,
-        changes=changes,
-        editable=INSTRUMENT_FIELDS,
-        reason=reason,
-    )
+    with guarded(instrument):
+        changed = {name for name, value in changes.items() if getattr(instrument, name, None) != value}
+        if (
+            "kind" in changed
+            and instrument.calibrations.filter(withdrawal=None).exclude(correction={}).exists()
+        ):
+            cause = "its corrections were entered for the present kind"
+            raise InputError(cause, place="kind", remedy="Withdraw those calibrations first")
+        if "needs_calibration" in changed:
+            require_reason(reason, _WHY)
+        record_edit(
+            user=user,
+            action="instrument.edited",
+            row=instrument,
+            changes=changes,
+            editable=INSTRUMENT_FIELDS,
+            reason=reason,
+        )
     return instrument
 
 
@@ -90,9 +89,8 @@ def add_calibration(
         row.certificate, row.certificate_name = store(certificate), safe_name(certificate.name or "")
     if table:
         row.table, row.table_name = store(table), safe_name(table.name or "")
-    with transaction.atomic():
+    with guarded(instrument):
         save_checked(row)
-        instrument_changed.send(Instrument, instrument=instrument)
         files = {
             "certificate": row.certificate_id,
             "table": row.table_id,
@@ -103,46 +101,49 @@ def add_calibration(
     return row
 
 
-@transaction.atomic
 def withdraw_calibration(*, user: User, calibration: Calibration, reason: str) -> None:
     require(user, "instrument.edit")
     require_reason(reason, _WHY)
-    instrument = Instrument.objects.select_for_update().get(pk=calibration.instrument_id)
-    if CalibrationWithdrawal.objects.filter(calibration=calibration).exists():
-        raise InputError("this calibration has already been withdrawn")
-    CalibrationWithdrawal.objects.create(calibration=calibration, reason=reason.strip(), made_by=user)
-    instrument_changed.send(Instrument, instrument=instrument)
-    record(user=user, action="calibration.withdrawn", target=calibration, parent=instrument, reason=reason)
+    with guarded(calibration.instrument):
+        instrument = Instrument.objects.select_for_update().get(pk=calibration.instrument_id)
+        if CalibrationWithdrawal.objects.filter(calibration=calibration).exists():
+            raise InputError("this calibration has already been withdrawn")
+        CalibrationWithdrawal.objects.create(calibration=calibration, reason=reason.strip(), made_by=user)
+        record(
+            user=user, action="calibration.withdrawn", target=calibration, parent=instrument, reason=reason
+        )
 
 
-@transaction.atomic
 def take_out_of_service(
     *, user: User, instrument: Instrument, cause: str, start: datetime, note: str, end: datetime | None = None
 ) -> Outage:
     """For a fault found later, `start` is when the instrument was last known to be good."""
     require(user, "instrument.edit")
     row = Outage(instrument=instrument, cause=cause, start=start, end=end, note=note)
-    save_checked(row)
-    instrument_changed.send(Instrument, instrument=instrument)
-    record(
-        user=user, action="outage.recorded", target=row, parent=instrument, after=snapshot(row, OUTAGE_FIELDS)
-    )
+    with guarded(instrument):
+        save_checked(row)
+        record(
+            user=user,
+            action="outage.recorded",
+            target=row,
+            parent=instrument,
+            after=snapshot(row, OUTAGE_FIELDS),
+        )
     return row
 
 
-@transaction.atomic
 def update_outage(*, user: User, outage: Outage, reason: str = "", **changes: Any) -> Outage:
     """Giving it an end returns the instrument to service."""
     require(user, "instrument.edit")
     require_reason(reason, _WHY)
-    instrument_changed.send(Instrument, instrument=outage.instrument)
-    record_edit(
-        user=user,
-        action="outage.edited",
-        row=outage,
-        changes=changes,
-        editable=OUTAGE_FIELDS,
-        parent=outage.instrument,
-        reason=reason,
-    )
+    with guarded(outage.instrument):
+        record_edit(
+            user=user,
+            action="outage.edited",
+            row=outage,
+            changes=changes,
+            editable=OUTAGE_FIELDS,
+            parent=outage.instrument,
+            reason=reason,
+        )
     return outage

@@ -11,12 +11,12 @@ from django.utils import timezone
 from equipment.models import Sample
 from equipment.samples.models import BatterySet, Modification, Movement, Photograph, SampleRecord
 from equipment.samples.photographs import preview_of
-from equipment.signals import sample_changed
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, snapshot
 from labsys.errors import InputError, located
 from labsys.files.store import safe_name, store
+from labsys.guard import guarded
 from labsys.records import save_checked
 
 MODIFICATION_FIELDS = ("description", "hardware_version", "software_version", "made_at")
@@ -35,14 +35,12 @@ def add_photographs(
         with located(name):
             pictures = {"stored": stored, "preview": preview_of(stored)}
         rows.append(Photograph(sample=sample, name=name, caption=caption, recorded_by=user, **pictures))
-    with transaction.atomic():
-        sample_changed.send(Sample, sample_id=sample.pk)
+    with guarded(sample, even_if_frozen=True, affects_checks=False):
         for row in rows:
             _add(user, "sample.photographed", row, sample, ("name", "caption", "stored"))
     return rows
 
 
-@transaction.atomic
 def record_modification(
     *,
     user: User,
@@ -54,23 +52,25 @@ def record_modification(
 ) -> Modification:
     """Start the next modification state. A version that is not given stays."""
     require(user, "sample.edit")
-    locked = Sample.objects.select_for_update().get(pk=sample.pk)
-    made_at, last = _past(made_at, locked, "made_at"), locked.modifications.last()
-    if last and made_at < last.made_at:
-        cause = f"this is before modification {last.number}"
-        raise InputError(cause, place="made_at", remedy="Record modifications in the order they were made")
-    present = locked.state
-    row = Modification(
-        sample=sample,
-        number=present.number + 1,
-        description=description.strip(),
-        hardware_version=hardware_version or present.hardware_version,
-        software_version=software_version or present.software_version,
-        made_at=made_at,
-        recorded_by=user,
-    )
-    sample_changed.send(Sample, sample_id=sample.pk)
-    _add(user, "sample.modified", row, sample, MODIFICATION_FIELDS)
+    with guarded(sample, even_if_frozen=True):
+        locked = Sample.objects.select_for_update().get(pk=sample.pk)
+        made_at, last = _past(made_at, locked, "made_at"), locked.modifications.last()
+        if last and made_at < last.made_at:
+            cause = f"this is before modification {last.number}"
+            raise InputError(
+                cause, place="made_at", remedy="Record modifications in the order they were made"
+            )
+        present = locked.state
+        row = Modification(
+            sample=sample,
+            number=present.number + 1,
+            description=description.strip(),
+            hardware_version=hardware_version or present.hardware_version,
+            software_version=software_version or present.software_version,
+            made_at=made_at,
+            recorded_by=user,
+        )
+        _add(user, "sample.modified", row, sample, MODIFICATION_FIELDS)
     return row
 
 

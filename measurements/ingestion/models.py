@@ -5,6 +5,7 @@ from django.db import models
 from labsys.audit.trail import record, snapshot
 from labsys.errors import InputError
 from labsys.files.models import StoredFile
+from labsys.guard import guarded
 from labsys.worker import INGESTION
 from measurements.ingestion.keeping import load_analysis
 from measurements.ingestion.rereading import IngestionBase
@@ -12,7 +13,6 @@ from measurements.ingestion.work import first_rows, ingest
 from measurements.jobs.models import State
 from measurements.records.identities import note_identity
 from measurements.records.models import Measurement
-from measurements.signals import evidence_changed
 
 
 class Ingestion(IngestionBase):
@@ -48,17 +48,17 @@ class Ingestion(IngestionBase):
     def retrying(self) -> None:
         row = self.measurement
         row.require_current()
-        Ingestion.objects.filter(pk=self.pk).update(keys_needed=[], preview={})
-        evidence_changed.send(Measurement, sample_id=row.sample_id)
+        with guarded(row.sample, even_if_frozen=True, affects_checks=False):
+            Ingestion.objects.filter(pk=self.pk).update(keys_needed=[], preview={})
 
     def finished(self) -> None:
         row = self.measurement
-        evidence_changed.send(Measurement, sample_id=row.sample_id)
-        if self.analysis and row.entry.get("analysis") == "burst":
-            decoded = load_analysis(self.analysis).quantities.get("hex_id")
-            note_identity(row.sample_id, decoded.value if decoded else "")
-        if self.state == State.DONE:
-            after = snapshot(self, ("software_version", "revision")) | {"analysis": self.analysis_id}
-            record(user=None, action="measurement.read", target=row, after=after)
-        else:
-            record(user=None, action="measurement.not_read", target=row, reason=self.error)
+        with guarded(row.sample, adds=row, even_if_frozen=True):
+            if self.analysis and row.entry.get("analysis") == "burst":
+                decoded = load_analysis(self.analysis).quantities.get("hex_id")
+                note_identity(row.sample_id, decoded.value if decoded else "")
+            if self.state == State.DONE:
+                after = snapshot(self, ("software_version", "revision")) | {"analysis": self.analysis_id}
+                record(user=None, action="measurement.read", target=row, after=after)
+            else:
+                record(user=None, action="measurement.not_read", target=row, reason=self.error)

@@ -5,17 +5,15 @@ from django.http import HttpRequest
 
 from equipment.models import Sample
 from labsys.errors import InputError, capitalised
+from labsys.guard import require_open
 from measurements.records.superseding import Fact
-from measurements.signals import changing_evidence
 
 
 def refusal_of(target: Sample | Fact) -> str:
     """Why the sample would take no new evidence, or the record no correction. Empty if it would."""
-    sample_id, replaces = (
-        (target.pk, "") if isinstance(target, Sample) else (target.sample_id, target.reference)
-    )
+    sample, replaces = (target, "") if isinstance(target, Sample) else (target.sample, target.reference)
     try:
-        changing_evidence.send(type(target), sample_id=sample_id, replaces=replaces, trial=True)
+        require_open(sample, replaces=replaces)
     except InputError as error:
         return capitalised(str(error))
     return ""

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import transaction
-
 from equipment.models import Sample
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, require_reason
 from labsys.files.uploads import NamedContents, Uploads, store_uploads, upload_names
+from labsys.guard import guarded
 from measurements.answers.services import with_saved_answers
 from measurements.evidence import Entry
 from measurements.ingestion.pairs import capture_name
@@ -19,7 +18,7 @@ from measurements.records.checking import checked_entry
 from measurements.records.identities import note_identity
 from measurements.records.models import Measurement, RawFile
 from measurements.records.superseding import audited, replace_fact, withdraw_fact
-from measurements.signals import changing_evidence, checking_entry, evidence_changed
+from measurements.signals import checking_entry
 
 
 def record_measurement(
@@ -41,7 +40,7 @@ def record_measurement(
         typed, parsed = checked_entry(typed | last_equipment(sample, kind_of(typed)), names)
     stored = store_uploads(files)
     row = Measurement(sample=sample, entry=with_saved_answers(typed, stored), recorded_by=user)
-    with transaction.atomic():
+    with guarded(sample, adds=row):
         _save(row, parsed, stored)
         record(user=user, action="measurement.recorded", target=row, parent=sample, after=audited(row))
     return row
@@ -63,7 +62,7 @@ def correct_measurement(
     typed, parsed = checked_entry(entry, [*(name for name, _ in kept), *names])
     row = Measurement(sample=measurement.sample, entry=typed, recorded_by=user)
     stored = kept + store_uploads(files)
-    with transaction.atomic():
+    with guarded(row.sample, replaces=measurement.reference):
         _save(row, parsed, stored, earlier=measurement)
         replace_fact(user, measurement, row, reason)
     return row
@@ -80,7 +79,6 @@ def _stays(old_name: str, new_names: list[str]) -> bool:
 
 
 def _save(row: Measurement, entry: Entry, files: NamedContents, earlier: Measurement | None = None) -> None:
-    changing_evidence.send(Measurement, sample_id=row.sample_id)
     checking_entry.send(Measurement, sample=row.sample, entry=entry)
     row.save()
     RawFile.objects.bulk_create(RawFile(measurement=row, name=name, stored=stored) for name, stored in files)
@@ -88,4 +86,3 @@ def _save(row: Measurement, entry: Entry, files: NamedContents, earlier: Measure
         note_identity(row.sample_id, entry.value)
     if files:
         start_ingestion(row, earlier)
-    evidence_changed.send(Measurement, sample_id=row.sample_id)

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, Self
 
 from django.conf import settings
-from django.db import models, transaction
+from django.db import models
 from django.utils import timezone
 
 from labsys.accounts.models import User
@@ -12,9 +12,9 @@ from labsys.accounts.permissions import require
 from labsys.audit.changes import changed
 from labsys.audit.trail import record, require_reason
 from labsys.errors import InputError
+from labsys.guard import guarded
 from labsys.records import AppendOnly
 from measurements.records.labels import label_of
-from measurements.signals import changing_evidence, evidence_changed
 
 
 class Fact(AppendOnly):
@@ -76,7 +76,7 @@ class SupersessionBase(AppendOnly):
 
 
 def replace_fact(user: User, old: Fact, new: Fact, reason: str) -> None:
-    """Call it inside the transaction that saves the `new` one."""
+    """Call it inside the guard that saves the `new` one."""
     _supersede(user, old, new, reason)
     record(
         user=user,
@@ -89,14 +89,13 @@ def replace_fact(user: User, old: Fact, new: Fact, reason: str) -> None:
     )
 
 
-@transaction.atomic
 def withdraw_fact(*, user: User, fact: Fact, reason: str) -> None:
     """Take it out of every verdict. It stays visible."""
     require(user, "measurement.record")
     require_reason(reason)
-    _supersede(user, fact, None, reason)
-    evidence_changed.send(type(fact), sample_id=fact.sample_id)
-    record(user=user, action=f"{_noun(fact)}.withdrawn", target=fact, parent=fact.sample, reason=reason)
+    with guarded(fact.sample, replaces=fact.reference):
+        _supersede(user, fact, None, reason)
+        record(user=user, action=f"{_noun(fact)}.withdrawn", target=fact, parent=fact.sample, reason=reason)
 
 
 def _noun(fact: Fact) -> str:
@@ -106,7 +105,6 @@ def _noun(fact: Fact) -> str:
 
 def _supersede(user: User, old: Fact, new: Fact | None, reason: str) -> None:
     kind = type(old)
-    changing_evidence.send(kind, sample_id=old.sample_id, replaces=old.reference)
     if not kind._default_manager.select_for_update().get(pk=old.pk).is_current:
         cause = f"{old.reference} has already been corrected or withdrawn"
         raise InputError(cause, remedy="Open it to see what took its place")

@@ -13,7 +13,6 @@ from labsys.validation import listed
 from measurements.records.labels import items_in
 from measurements.records.models import Measurement, MeasurementQuerySet
 from measurements.setups.models import Setup, SetupVersion, split_label
-from measurements.signals import evidence_changed
 
 
 def with_registered_names(entry: Mapping[str, Any]) -> dict[str, Any]:
@@ -73,8 +72,3 @@ def measurements_with(instrument: Instrument) -> MeasurementQuerySet:
     through = Measurement.objects.filter(entry__has_key="setup").values_list("pk", "entry").iterator()
     indirect = [pk for pk, entry in through if entry["setup"] in labels] if labels else []
     return Measurement.objects.filter(Q(pk__in=[*direct, *indirect]))
-
-
-def outdate_measured(*, instrument: Instrument, **_: Any) -> None:
-    for sample_id in set(measurements_with(instrument).values_list("sample", flat=True)):
-        evidence_changed.send(Instrument, sample_id=sample_id)

@@ -1,6 +1,7 @@
 from compliance.exposures.services import record_exposure
 from equipment.samples.services import record_modification
 from measurements.models import Measurement
+from tests.guard.asking import confirmation
 
 
 def test_a_failed_clause_is_retested_after_a_modification(campaign, carrier, check, engineer, pages_as):
@@ -13,7 +14,7 @@ def test_a_failed_clause_is_retested_after_a_modification(campaign, carrier, che
     pages, url = pages_as(engineer), f"{campaign.get_absolute_url()}retest/"
     offered = pages.get(url).context["form"].initial
     assert offered == {"clauses": ["en-302-961 8.1"], "reason": "Modification 1, New crystal"}
-    pages.post(url, offered)
+    pages.post(url, confirmation(pages.post(url, offered)))
     assert not Measurement.objects.current().exists()
     assert check(campaign).verdict == "incomplete"
     assert carrier("121.5001 MHz").state.number == 1
@@ -24,9 +25,9 @@ def test_a_retest_names_clauses_that_were_measured(campaign, carrier, api):
     row, url = carrier("121.509 MHz"), f"/api/v1/campaigns/{campaign.pk}/retest/"
     refused = api.post(url, {"clauses": ["8.1"], "reason": "Modified"})
     assert "Did you mean 'en-302-961 8.1'" in refused.json()["error"]
-    assert api.post(url, {"clauses": ["en-302-961 8.1"], "reason": "Modified"}).json() == {
-        "withdrawn": [row.reference]
-    }
+    assert api.post(url, {"clauses": ["en-302-961 8.1"], "reason": "Modified"}).json()["withdrawn"] == [
+        row.reference
+    ]
 
 
 def test_a_failed_exposure_is_set_aside_too(campaign, engineer, api):

@@ -6,7 +6,8 @@ const FAULTS = ".errorlist, .notice.error:not([hidden])";
 function sendFiles(form, button) {
   const bar = form.appendChild(document.createElement("progress"));
   bar.ariaLabel = "Upload";
-  form.querySelector(".not-sent")?.remove();
+  const data = new FormData(form, button);
+  for (const part of form.querySelectorAll(".not-sent, #clearing")) part.remove();
   const request = new XMLHttpRequest();
   request.open("POST", form.getAttribute("action") || location.href);
   request.setRequestHeader("X-Sent-By-Script", "true");
@@ -17,10 +18,18 @@ function sendFiles(form, button) {
     if (request.status === 204) return openPage(new URL(request.getResponseHeader("Location"), location));
     bar.remove();
     setBusy(form, false);
-    if (request.status === 200 && !request.response.querySelector(FAULTS)) showAnswer(request.response);
+    const question = request.response?.getElementById("clearing");
+    if (question) askFirst(form, question);
+    else if (request.status === 200 && !request.response.querySelector(FAULTS)) showAnswer(request.response);
     else showRefusal(form, request, request.status ? "" : await dropChangedFiles(form));
   };
-  request.send(new FormData(form, button));
+  request.send(data);
+}
+
+// Saving would clear a failure. The question goes into the form, where the files are still chosen.
+function askFirst(form, question) {
+  form.append(question);
+  question.scrollIntoView({ block: "center" });
 }
 
 function openPage(url) {
