@@ -1,7 +1,7 @@
 """Each subject keeps its models in its own package. Django finds them here."""
 
 from compliance.campaigns.models import Campaign, DefinitionText, PinnedStandard
-from compliance.documents.models import Document, Signing, Withdrawal
+from compliance.documents.models import CertificateCheck, Document, IssuedFor, Signing, Withdrawal
 from compliance.drafts.models import Draft
 from compliance.exposures.models import Exposure, ExposureFile, ExposureSupersession, LogIngestion
 from compliance.grid.models import PlanImport
@@ -20,6 +20,7 @@ __all__ = [
     "Alert",
     "Attachment",
     "Campaign",
+    "CertificateCheck",
     "ClientRequest",
     "DefinitionText",
     "Deviation",
@@ -31,6 +32,7 @@ __all__ = [
     "ExposureSupersession",
     "Inspection",
     "InspectionWithdrawal",
+    "IssuedFor",
     "Item",
     "ItemFile",
     "KeptVerdicts",

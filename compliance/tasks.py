@@ -2,6 +2,8 @@ from celery import shared_task
 
 from compliance.campaigns.judging import refresh_summaries
 from compliance.campaigns.models import Campaign
+from compliance.documents.doubts import check_certificates
+from compliance.documents.naming import name_documents
 from compliance.runs.watching import watch_all
 from compliance.upgrades.comparing import compare_campaigns
 from compliance.upgrades.earlier import keep_verdicts
@@ -13,6 +15,8 @@ def refresh() -> None:
     compare_campaigns(most=50)
     keep_verdicts(most=20)
     refresh_summaries(Campaign.objects.all(), most=50)
+    check_certificates(most=20)
+    name_documents()
 
 
 @shared_task(name="compliance.watch_runs")

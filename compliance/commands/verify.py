@@ -97,7 +97,7 @@ def _of_pack(result: Result) -> list[tuple[str, str]]:
         ("Verdict in the pack", result["stated_verdict"] if result["differences"] else ""),
         ("Campaign's verdict", verdict and f"{verdict}, from {result['checks']} checks judged again"),
         *(
-            ("Document", "{title}: {verdict}; {status} when packed".format(**each))
+            ("Document", "{title}: {verdict}; {status} when packed".format(**each) + _issued_for(each))
             for each in result["documents"]
         ),
         *(("Difference", difference) for difference in result["differences"]),
@@ -110,3 +110,7 @@ def _rules(revision: int) -> str:
         return f"revision {revision}, as in this release"
     advice = ". Upgrade Labsys to confirm the pack" if revision > revisions.RULES else ""
     return f"revision {revision} in the pack, and {revisions.RULES} in this release{advice}"
+
+
+def _issued_for(document: dict[str, str]) -> str:
+    return f"; issued for {document['issued_for']}" if document["issued_for"] else ""

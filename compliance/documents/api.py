@@ -24,6 +24,9 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
     changes = serializers.CharField(source="signing.changes")
     withdrawal_reason = serializers.CharField(source="withdrawal.reason", allow_null=True)
     sha256 = serializers.CharField(source="pdf_id")
+    client = serializers.CharField(source="issued_for.client", help_text="As the document names it.")
+    model = serializers.CharField(source="issued_for.model", help_text="As the document names it.")
+    serial = serializers.CharField(source="issued_for.serial", help_text="As the document names it.")
     public_url = serializers.SerializerMethodField(help_text="Where its QR code leads.")
 
     class Meta:
@@ -31,6 +34,7 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
         fields = [
             *("id", "campaign", "kind", "number", "issue", "status", "verdict", "issued_at", "replaces"),
             *("changes", "withdrawal_reason", "sha256", "key_name", "key_fingerprint", "public_url"),
+            *("client", "model", "serial"),
         ]
 
     def get_public_url(self, document: Document) -> str:

@@ -4,7 +4,7 @@ from django.http import HttpResponse, JsonResponse
 from django.utils.http import content_disposition_header
 
 from compliance.documents.models import Document
-from compliance.review.snapshots import Snapshot
+from compliance.review.digests import Snapshot
 from compliance.review.standing import Standing
 from labsys.spreadsheets import Rows, spreadsheet
 

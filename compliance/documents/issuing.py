@@ -11,12 +11,18 @@ from django.utils import timezone
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.services import lock
 from compliance.documents.models import Document, Signing
-from compliance.documents.services import signable, tell_client, withdraw
+from compliance.documents.services import (
+    certifies_by_default,
+    signable,
+    tell_client,
+    withdraw,
+    withdrawals_of,
+)
 from compliance.drafts.details import details_of
 from compliance.engine import Verdict
 from compliance.report.details import Details, Person
 from compliance.report.documents import render_certificate, render_report
-from compliance.review.snapshots import digest_of, snapshot_of
+from compliance.review.digests import digest_of
 from compliance.review.standing import Standing
 from labsys.accounts.models import LabProfile
 from labsys.audit.trail import record
@@ -41,7 +47,7 @@ def issue(signing: Signing) -> None:
         while not signing.documents.exists():
             standing = _as_approved(signing)
             details = details_of(signing.campaign, standing.judgement)
-            if digest_of(snapshot_of(standing.judgement, details)) != standing.digest:
+            if digest_of(standing.snapshot_with(details)) != standing.digest:
                 continue
             documents = _planned(signing, key)
             for document in documents:
@@ -65,13 +71,19 @@ def _as_approved(signing: Signing) -> Standing:
     standing = signable(signing.campaign)
     if standing.approval != signing.approval:
         raise InputError("The campaign was reopened after it was signed", remedy="Sign the new approval")
+    later = withdrawals_of(signing.campaign).filter(made_at__gte=signing.created_at).first()
+    if later and signing.with_certificate is not False and standing.verdict == Verdict.PASS:
+        cause = f"{later.document}, was withdrawn after the amendment was signed"
+        raise InputError(cause, remedy="Choose whether a certificate goes with the report, then sign again")
     return standing
 
 
 def _planned(signing: Signing, key: SigningKey) -> list[Document]:
     """The report comes first."""
     verdict, documents = signing.approval.verdict, []
-    for kind in _Kind if verdict == Verdict.PASS else [_Kind.REPORT]:
+    chosen = signing.with_certificate
+    is_certified = certifies_by_default(signing.campaign) if chosen is None else chosen
+    for kind in _Kind if verdict == Verdict.PASS and is_certified else [_Kind.REPORT]:
         earlier = signing.campaign.documents.filter(kind=kind).first()
         document = Document(campaign=signing.campaign, signing=signing, kind=kind, verdict=verdict)
         document.replaces, document.key_name, document.key_fingerprint = earlier, key.name, key.fingerprint
@@ -124,6 +136,7 @@ def _keep(signing: Signing, documents: list[Document]) -> None:
     _as_approved(signing)
     for document in documents:
         document.save()
+        document.issued_for.save()
         replaced = document.replaces.reference if document.replaces else None
         after = {"verdict": document.verdict, "sha256": document.pdf_id, "key": document.key_fingerprint}
         after |= {"replaces": replaced} if replaced else {}
@@ -136,7 +149,10 @@ def _keep(signing: Signing, documents: list[Document]) -> None:
             reason=signing.changes,
         )
     for certificate in campaign.documents.valid().exclude(signing=signing):
-        withdraw(signing.signatory, certificate, f"The verdict of {report.reference}, is {report.verdict}.")
+        reason = f"The verdict of {report.reference}, is {report.verdict}."
+        if report.verdict == Verdict.PASS:
+            reason = f"Its report is replaced by {report.reference}, which has no certificate."
+        withdraw(signing.signatory, certificate, reason)
     row = Campaign.objects.filter(pk=campaign.pk)
     row.update(state=CampaignState.ISSUED)
     row.outdate()

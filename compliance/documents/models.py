@@ -31,6 +31,8 @@ class Signing(Job):
     signatory = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     position = models.CharField(max_length=200, blank=True)
     changes = models.TextField(blank=True, max_length=4000)
+    # Whether a certificate goes with the report. It is null where the signatory had no choice.
+    with_certificate = models.BooleanField(null=True, blank=True)
 
     objects = SigningQuerySet.as_manager()
 
@@ -71,7 +73,7 @@ class DocumentQuerySet(ScopedQuerySet["Document"]):
 
     def in_full(self) -> Self:
         related = ("campaign__sample__product__client", "signing__signatory", "withdrawal", "successor")
-        return self.select_related(*related, "replaces")
+        return self.select_related(*related, "replaces", "names")
 
     def with_status(self, status: str) -> Self:
         rows = self.filter(withdrawal__isnull=status != Status.WITHDRAWN)
@@ -131,6 +133,15 @@ class Document(AppendOnly):
         return f"{self.number}, issue {self.issue}"
 
     @property
+    def issued_for(self) -> "IssuedFor":
+        if hasattr(self, "names"):
+            return self.names
+        facts = dict(self.signing.approval.load()["facts"])
+        # Snapshots of every release hold these facts under these names.
+        client, model, serial = (facts.get(name, "") for name in ("Client", "Model", "Serial"))
+        return IssuedFor(document=self, client=client, model=model, serial=serial)
+
+    @property
     def file_name(self) -> str:
         return f"{self.number}-issue-{self.issue}.pdf"
 
@@ -147,6 +158,29 @@ class Document(AppendOnly):
         if hasattr(self, "withdrawal"):
             return Status.WITHDRAWN
         return Status.SUPERSEDED if hasattr(self, "successor") else Status.VALID
+
+
+class IssuedFor(AppendOnly):
+    """The client and the sample as a document names them. Lists and searches go by these."""
+
+    document = models.OneToOneField(Document, models.PROTECT, related_name="names")
+    client = models.TextField()
+    model = models.TextField()
+    serial = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.model} no. {self.serial}"
+
+
+class CertificateCheck(models.Model):
+    """What speaks against a valid certificate, as found when its sample's campaigns had so many `writes`."""
+
+    certificate = models.OneToOneField(Document, models.PROTECT, related_name="last_check")
+    writes = models.PositiveBigIntegerField()
+    doubts = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"Check of {self.certificate}"
 
 
 class Withdrawal(AppendOnly):

@@ -1,11 +1,15 @@
 """Signing and withdrawing."""
 
+from typing import Any
+
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.services import lock
 from compliance.documents.models import Document, Signing, Status, Withdrawal
+from compliance.engine import Verdict
 from compliance.review.standing import Standing
 from labsys.accounts import throttle
 from labsys.accounts.models import User
@@ -19,27 +23,43 @@ from measurements.jobs.models import PENDING
 from measurements.jobs.running import enqueue
 
 
-def sign_campaign(
-    *, user: User, campaign: Campaign, password: str, digest: str, position: str = "", changes: str = ""
-) -> Signing:
+def sign_campaign(*, user: User, campaign: Campaign, password: str, digest: str, **choices: Any) -> Signing:
     """Have a worker issue what was approved. A transaction round this would undo the throttle."""
     require(user, "document.sign")
     _confirm(user, password)
-    return order_signing(user=user, campaign=campaign, digest=digest, position=position, changes=changes)
+    return order_signing(user=user, campaign=campaign, digest=digest, **choices)
 
 
 @transaction.atomic
 def order_signing(
-    *, user: User, campaign: Campaign, digest: str, position: str = "", changes: str = ""
+    *,
+    user: User,
+    campaign: Campaign,
+    digest: str,
+    position: str = "",
+    changes: str = "",
+    certificate: bool | None = None,
+    withdrawals_seen: int | None = None,
 ) -> Signing:
-    """For a signatory who has proved who they are."""
+    """For a signatory who has proved who they are.
+
+    Unless `certificate` says otherwise, one goes with a passing report where `certifies_by_default`.
+    `withdrawals_seen` is how many of the campaign's documents were withdrawn when the choice was made.
+    """
     require(user, "document.sign")
     current_key(settings.LABSYS_HOME).require_valid()
     lock(campaign, even_if_frozen=True)
     standing = signable(campaign)
-    if digest != standing.digest:
-        remedy = "Look at it as it is now, then sign again"
-        raise InputError("The campaign has changed since you opened it", remedy=remedy)
+    standing.require_seen(digest, "sign")
+    withdrawn = list(withdrawals_of(campaign))
+    if withdrawals_seen is not None and (unseen := withdrawn[withdrawals_seen:]):
+        cause = f"{unseen[-1].document}, has been withdrawn since you opened the campaign: {unseen[-1]}"
+        raise InputError(cause, remedy="Choose whether a certificate goes with the report, then sign again")
+    if certificate is None:
+        certificate = standing.verdict == Verdict.PASS and certifies_by_default(campaign)
+    elif certificate and standing.verdict != Verdict.PASS:
+        cause = f"the verdict is {standing.verdict}, and only a pass is certified"
+        raise InputError(cause, place="certificate", remedy="Issue the report alone")
     if campaign.signings.filter(state__in=PENDING).exists():
         raise InputError("It has been signed, and its documents are being made", remedy="Wait for them")
     if campaign.documents.exists() and not changes.strip():
@@ -51,13 +71,25 @@ def order_signing(
         signatory=user,
         position=position,
         changes=changes.strip(),
+        with_certificate=certificate if standing.verdict == Verdict.PASS else None,
     )
     save_checked(signing)
     enqueue(signing)
-    record(
-        user=user, action="campaign.signed", target=campaign, after={"digest": digest}, reason=signing.changes
-    )
+    after = {"digest": standing.digest, "certificate": certificate}
+    record(user=user, action="campaign.signed", target=campaign, after=after, reason=signing.changes)
     return signing
+
+
+def withdrawals_of(campaign: Campaign) -> QuerySet[Withdrawal]:
+    return Withdrawal.objects.filter(document__campaign=campaign).select_related("document").order_by("pk")
+
+
+def certifies_by_default(campaign: Campaign) -> bool:
+    """Not after a certificate was withdrawn or declined, until a signatory has asked for another."""
+    latest = campaign.documents.filter(kind=Document.Kind.CERTIFICATE).first()
+    if latest:
+        return latest.status != Status.WITHDRAWN
+    return not campaign.documents.filter(signing__with_certificate=False).exists()
 
 
 def signable(campaign: Campaign) -> Standing:
@@ -68,6 +100,8 @@ def signable(campaign: Campaign) -> Standing:
     standing = Standing(campaign)
     if standing.doubts:
         raise InputError(standing.doubts[0], remedy="Reopen the campaign and have it reviewed again")
+    if standing.holds:
+        raise InputError(standing.holds[0], remedy="Settle that first")
     return standing
 
 
@@ -105,8 +139,7 @@ def withdraw(user: User, document: Document, reason: str) -> None:
 
 
 def tell_client(document: Document, subject: str, text: str) -> None:
-    sample = document.campaign.sample
-    people = sample.product.client.users.all()
+    sample, people = document.issued_for, document.campaign.sample.product.client.users.all()
     notify(recipients=people, subject=f"{sample}: {subject}", text=text, path=document.get_absolute_url())
 
 

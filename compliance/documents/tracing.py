@@ -6,7 +6,7 @@ from typing import Any
 from compliance.campaigns.next_step import clause_url
 from compliance.engine import Verdict
 from compliance.engine.scope import lies_under
-from compliance.review.snapshots import Snapshot
+from compliance.review.digests import Snapshot
 from compliance.review.standing import Standing
 from equipment.instruments.history import key_of
 from equipment.instruments.models import Instrument

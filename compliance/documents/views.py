@@ -8,6 +8,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from compliance.campaigns.pages import campaign_for
+from compliance.documents.doubts import doubts_about
 from compliance.documents.exports import issued_results, present_results
 from compliance.documents.models import Document, Status
 from compliance.documents.services import withdraw_document
@@ -18,7 +19,7 @@ from labsys.files.store import download
 from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user, paginate, search
 
-SEARCHED = ("number", "campaign__sample__serial", "campaign__sample__product__model")
+SEARCHED = ("number", "names__serial", "names__model")
 
 
 class _WithdrawalForm(forms.Form):
@@ -33,7 +34,7 @@ def document_list(request: HttpRequest) -> HttpResponse:
     rows = Document.objects.visible_to(request.user).in_full()
     if request.GET.get("status") in Status.values:
         rows = rows.with_status(request.GET["status"])
-    page = paginate(request, search(request, rows, *SEARCHED, "campaign__sample__product__client__name"))
+    page = paginate(request, search(request, rows, *SEARCHED, "names__client"))
     return render(request, "compliance/documents/list.html", {"page": page, "statuses": Status})
 
 
@@ -49,12 +50,17 @@ def document_page(request: HttpRequest, pk: int) -> HttpResponse:
     approval = document.signing.approval
     standing = Standing(document.campaign) if can(request.user, "verdict.read") else None
     snapshot = approval.load()
+    doubts = []
+    if standing and document.status == Status.VALID:
+        doubts = standing.doubts_about(approval)
+        if not doubts and document.kind == Document.Kind.CERTIFICATE:
+            doubts = doubts_about(document)
     context = {
         "document": document,
         "approval": approval,
         "facts": snapshot["facts"],
         "clauses": issued_clauses(snapshot, standing),
-        "doubts": standing.doubts_about(approval) if standing and document.status == Status.VALID else [],
+        "doubts": doubts,
         "is_being_read_again": standing and standing.is_being_read_again,
         "others": document.campaign.documents.in_full().exclude(pk=pk),
         "form": form,

@@ -7,6 +7,7 @@ from datetime import date
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
+from compliance.documents.doubts import check_certificates, in_doubt, unchecked
 from compliance.exposures.models import Exposure
 from compliance.inbox.models import Upload
 from compliance.portal.models import ClientRequest, RequestState
@@ -34,7 +35,7 @@ class ToDo:
 
 
 def to_do(user: User) -> list[ToDo]:
-    found = [*_upgrade(user), *_reviews(user)]
+    found = [*_certificates(user), *_upgrade(user), *_reviews(user)]
     for action, source in (
         ("waiver.decide", _waivers),
         ("request.answer", _requests),
@@ -44,6 +45,22 @@ def to_do(user: User) -> list[ToDo]:
         if can(user, action):
             found += source(user)
     return found
+
+
+def _certificates(user: User) -> Iterator[ToDo]:
+    """The worker checks those for which there is no time here."""
+    if not can(user, "document.sign"):
+        return
+    check_certificates(most=_MOST)
+    for row in in_doubt():
+        url = reverse("compliance:review", args=[row.campaign_id])
+        title = f"{row.campaign.reference} {row.issued_for}"
+        detail = f"{row}. {' '.join(row.last_check.doubts)}"
+        yield ToDo("Certificate in doubt", title, url, detail, tone="error")
+    if count := unchecked().count():
+        title = f"{count} certificate{pluralize(count, ' is,s are')} being checked against present evidence"
+        detail = "Any whose sample does not pass will be listed here."
+        yield ToDo("Being checked", title, reverse("compliance:documents"), detail, tone="")
 
 
 def _upgrade(user: User) -> Iterator[ToDo]:

@@ -39,8 +39,8 @@ def make_pack(campaign: Campaign) -> dict[str, Any]:
     """The fields of its `Pack`. It is checked as a recipient would, so that the lab is the first to know."""
     campaign.refresh_from_db()
     export, revision = Export(campaign, pinned=True), campaign.revision
-    manifest, results = _manifest(export), export.judgement.evaluation.as_json()
-    texts = {"README.txt": _README, RESULTS: _json(results), HISTORY: _json(_history(export))}
+    manifest, results = manifest_of(export), export.judgement.evaluation.as_json()
+    texts = {"README.txt": _README, RESULTS: _json(results), HISTORY: _json(history_of(export))}
     if not Campaign.objects.filter(pk=campaign.pk, revision=revision).exists():
         raise InputError("The campaign changed while it was being read", remedy="Make the pack again")
     sources = export.sources | {name: text_source(text) for name, text in texts.items()}
@@ -66,7 +66,7 @@ def _json(value: object) -> str:
     return json.dumps(value, indent=1, ensure_ascii=False, default=str)
 
 
-def _manifest(export: Export) -> Manifest:
+def manifest_of(export: Export) -> Manifest:
     campaign, sample = export.campaign, export.campaign.sample
     product = sample.product
     subject = Subject(
@@ -83,6 +83,7 @@ def _manifest(export: Export) -> Manifest:
         IssuedDocument(
             file=export.add(f"documents/{row.file_name}", row.pdf_id),
             title=str(row),
+            issued_for=f"{row.issued_for}, of {row.issued_for.client}",
             status=row.status,
             verdict=row.verdict,
             rules_revision=row.rules_revision,
@@ -98,7 +99,7 @@ def _manifest(export: Export) -> Manifest:
     )
 
 
-def _history(export: Export) -> dict[str, Any]:
+def history_of(export: Export) -> dict[str, Any]:
     """For people to read. No verdict rests on it."""
     sample, judged = export.campaign.sample, set(export.references.values())
     records = [

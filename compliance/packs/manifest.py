@@ -43,6 +43,8 @@ class IssuedDocument(BaseModel):
     title: str
     status: str
     verdict: str
+    # The sample and the client as the document names them. The campaign's may have been edited since.
+    issued_for: str = ""
     rules_revision: int | None = None
 
 

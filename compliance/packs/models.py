@@ -49,7 +49,13 @@ class Pack(Job):
         if self.revision is None:
             return False
         later = models.Q(issued_at__gt=self.created_at) | models.Q(withdrawal__made_at__gt=self.created_at)
-        return self.revision != self.campaign.revision or self.campaign.documents.filter(later).exists()
+        if self.campaign.documents.filter(later).exists():
+            return True
+        if self.revision == self.campaign.revision or not self.archive:
+            return False
+        from compliance.packs.outdating import has_changed  # It needs the campaign file's loader.
+
+        return has_changed(self.campaign, self.archive)
 
     @property
     def file_name(self) -> str:

@@ -75,6 +75,12 @@ class SignatureSerializer(serializers.Serializer[Any]):
     changes = serializers.CharField(
         max_length=4000, allow_blank=True, default="", help_text="An amendment must say what changed."
     )
+    certificate = serializers.BooleanField(
+        allow_null=True,
+        default=None,
+        help_text="Whether a certificate goes with the report. If left out, a pass gets one, "
+        "unless the last was withdrawn or declined.",
+    )
 
 
 class ReviewViewSet(ScopedViewSet[Campaign]):

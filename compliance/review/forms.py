@@ -28,6 +28,8 @@ class SignForm(forms.Form):
         required=True,
         help_text="Printed on the amendment. The report also lists each result and fact that differs.",
     )
+    certificate = forms.BooleanField(label="Issue a certificate with the report", required=False)
+    withdrawals_seen = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)
     position = forms.CharField(
         label="Your position", required=False, max_length=200, help_text="Printed after your name."
     )
@@ -35,7 +37,14 @@ class SignForm(forms.Form):
         label="Your password", strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
     )
 
-    def __init__(self, data: Any, *, is_amendment: bool, **options: Any) -> None:
+    def __init__(self, data: Any, *, is_amendment: bool, passes: bool, **options: Any) -> None:
         super().__init__(data, **options)
         if not is_amendment:
             del self.fields["changes"]
+        # A box that is not ticked is not sent, so only a page that showed the box can decline.
+        if not passes or (data and not {"certificate", "withdrawals_seen"} & data.keys()):
+            del self.fields["certificate"]
+        elif not self.initial.get("certificate"):
+            self.fields["certificate"].help_text = "The last one was withdrawn, or the last report had none."
+        elif is_amendment:
+            self.fields["certificate"].help_text = "Without one, any present certificate is withdrawn."

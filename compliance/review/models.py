@@ -27,7 +27,7 @@ class ReviewStep(AppendOnly):
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="review_steps")
     kind = models.CharField(max_length=10, choices=Kind)
     comment = models.TextField(blank=True, max_length=4000)
-    # JSON, as `compliance.review.snapshots` writes it. Its SHA-256 is the digest that a reviewer approves.
+    # JSON, as `compliance.review.snapshots` writes it. A reviewer approves its digest.
     snapshot = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
     verdict = models.CharField(max_length=20, blank=True)
     # What the documents must say about an approval: that the lab did not require an independent one.

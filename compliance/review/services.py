@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.services import lock
+from compliance.review.digests import digest_of
 from compliance.review.models import ReviewStep
 from compliance.review.snapshots import encoded
 from compliance.review.standing import Standing
@@ -57,16 +58,16 @@ def return_campaign(*, user: User, campaign: Campaign, comment: str) -> ReviewSt
 def approve_campaign(*, user: User, campaign: Campaign, digest: str, comment: str = "") -> ReviewStep:
     """Approve and freeze exactly what has this digest, which is the one that the reviewer was shown."""
     require(user, "review.decide")
-    snapshot = store(BytesIO(encoded(Standing(campaign).snapshot)))
+    stored = Standing(campaign)
+    snapshot = store(BytesIO(encoded(stored.snapshot)))
     with transaction.atomic():
         _lock_for(campaign, _Kind.APPROVED)
         standing = Standing(campaign)
         if not may_approve(user, standing):
             raise PermissionDenied("You took part in these tests, so another reviewer must approve them.")
         _require_settled(standing.pending)
-        if not digest == standing.digest == snapshot.sha256:
-            remedy = "Look at it as it is now, then approve again"
-            raise InputError("The campaign has changed since you opened it", remedy=remedy)
+        standing.require_seen(digest, "approve")
+        standing.require_seen(stored.digest, "approve")
         statement = "" if LabProfile.current().independent_review else _NOT_REQUIRED
         if user in standing.testers:
             statement += f" {user} both tested the sample and approved the results."
@@ -127,7 +128,9 @@ def _move(
     row.update(state=_MOVES[kind][1], frozen_evidence=evidence or {})
     row.outdate()
     campaign.refresh_from_db()
-    kept = {"verdict": step.verdict, "digest": step.snapshot_id} if step.snapshot_id else {}
+    kept = {}
+    if step.snapshot_id:
+        kept = {"verdict": step.verdict, "digest": digest_of(step.load()), "sha256": step.snapshot_id}
     record(
         user=user,
         action=f"campaign.{kind}",

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from itertools import groupby
 from typing import Any
@@ -13,21 +13,25 @@ from compliance.engine.judging import questions
 from compliance.report.details import Details, Difference
 from compliance.report.instruments import instruments_by_evidence, instruments_of
 from compliance.report.wording import as_text, label, unique
+from compliance.review.digests import VERSION, Snapshot
 
-Snapshot = dict[str, Any]
 _SUBSTANCE = ("verdict", "value", "unit", "margin", "uncertainty")
 
 
-def snapshot_of(judgement: Judgement, details: Details) -> Snapshot:
-    """`facts` are what the documents say beside the `results`; `files` has the evidence's hashes."""
+def snapshot_of(judgement: Judgement, details: Details, newer_answers: Sequence[Difference] = ()) -> Snapshot:
+    """`facts` are what the documents say beside the `results`, and `values` the same without its wording.
+
+    `files` has the evidence's hashes. `newer_answers` are those of a declaration that is not followed.
+    """
     results = judgement.evaluation.as_json()
     for plain, check in zip(results["checks"], judgement.evaluation.checks, strict=True):
         texts = {"value_text": check.result.value_text, "margin_text": check.result.margin_text}
         plain |= {"point_text": check.point_text, **texts}
-        del plain["codes"]  # They repeat the reason, and earlier approvals were made without them.
     used = instruments_by_evidence(judgement.inputs)
     cited = sorted(judgement.cited, key=lambda name: (name[0], len(name), name))
     return {
+        "version": VERSION,
+        "values": _values(judgement, details, newer_answers),
         "standards": {definition.id: definition.name for definition in judgement.inputs.standards},
         "results": results,
         "facts": [
@@ -41,10 +45,6 @@ def snapshot_of(judgement: Judgement, details: Details) -> Snapshot:
 
 def encoded(snapshot: Snapshot) -> bytes:
     return json.dumps(snapshot, sort_keys=True).encode()
-
-
-def digest_of(snapshot: Snapshot) -> str:
-    return hashlib.sha256(encoded(snapshot)).hexdigest()
 
 
 def differences(before: Snapshot, after: Snapshot) -> list[Difference]:
@@ -62,6 +62,12 @@ def differences(before: Snapshot, after: Snapshot) -> list[Difference]:
     return [*found, Difference("Evidence", as_text(dropped), as_text(added))] if dropped or added else found
 
 
+def in_words(changes: Sequence[Difference]) -> list[str]:
+    return [
+        f"{each.name}: was {each.before or 'not given'}, is {each.after or 'not given'}." for each in changes
+    ]
+
+
 def _substance(snapshot: Snapshot) -> dict[object, tuple[object, ...]]:
     """By check, what its result amounts to. The margin changes with the limit."""
     return {
@@ -69,6 +75,27 @@ def _substance(snapshot: Snapshot) -> dict[object, tuple[object, ...]]:
         for check in snapshot["results"]["checks"]
         if check["margin"] is not None
     }
+
+
+def _values(judgement: Judgement, details: Details, newer_answers: Sequence[Difference]) -> Any:
+    inputs = judgement.inputs
+    values = {
+        "client": [details.client, details.client_address],
+        "equipment": inputs.equipment,
+        "sample": details.sample,
+        "received_on": details.received_on,
+        "definitions": [definition.sha256 for definition in inputs.standards],
+        "declaration": inputs.declaration,
+        "newer_answers": [astuple(each)[1:] for each in newer_answers],
+        "decision_rule": inputs.decision_rule.model_dump(exclude_defaults=True),
+        "deviations": [each.id for each in inputs.deviations],
+        "modifications": len(details.modifications),
+        "states": details.states,
+        "instruments": [astuple(each) for each in instruments_of(inputs)],
+        "photographs": [hashlib.sha256(p.image).hexdigest() for p in details.photographs if not p.evidence],
+        "unused": sorted(judgement.evaluation.unused),
+    }
+    return json.loads(json.dumps(values, default=str))
 
 
 def _facts(judgement: Judgement, details: Details) -> Iterator[tuple[str, object]]:

@@ -1,29 +1,57 @@
 """A campaign as a reviewer or signatory meets it, and what stands in their way."""
 
+import hashlib
 from copy import copy
 from functools import cached_property
 
-from compliance.campaigns.judging import judge
+from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.drafts.details import details_of
 from compliance.engine import Check, Verdict
 from compliance.engine.verdict import weight
-from compliance.portal.models import DECLARATION, Item
-from compliance.report.details import Difference
+from compliance.report.details import Details, Difference
 from compliance.report.wording import sentence
+from compliance.review.declared import has_unanswered_change, has_untaken_change, newer_answers
+from compliance.review.digests import Snapshot, digest_of, have_same_substance
 from compliance.review.models import ReviewStep
-from compliance.review.snapshots import differences, digest_of, snapshot_of
+from compliance.review.snapshots import differences, encoded, in_words, snapshot_of
 from compliance.waivers.models import Waiver
 from labsys.accounts.models import User
+from labsys.errors import InputError
+
+_MOST_TOLD = 10
+
+
+def judge_thawed(campaign: Campaign) -> Judgement:
+    """As if it were reopened, and so with all that its sample's other campaigns have added."""
+    thawed = copy(campaign)
+    thawed.state, thawed.revision = CampaignState.TESTING, -1  # No row has it, so no summary is stored.
+    return judge(thawed)
 
 
 class Standing:
     def __init__(self, campaign: Campaign) -> None:
         self.campaign = campaign
         self.judgement = judge(campaign)
-        self.snapshot = snapshot_of(self.judgement, details_of(campaign, self.judgement, figures=False))
+        self.newer_answers = newer_answers(campaign)
+        self.details = details_of(campaign, self.judgement, figures=False)
+        self.snapshot = self.snapshot_with(self.details)
         self.digest = digest_of(self.snapshot)
         self.verdict = self.judgement.evaluation.verdict
+
+    def snapshot_with(self, details: Details) -> Snapshot:
+        return snapshot_of(self.judgement, details, self.newer_answers)
+
+    def require_seen(self, digest: str, act: str) -> None:
+        """Refuse, with the differences, unless this is the present digest or the snapshot's own hash."""
+        if digest in (self.digest, hashlib.sha256(encoded(self.snapshot)).hexdigest()):
+            return
+        told = ["The campaign has changed since you opened it."]
+        if step := self.campaign.review_steps.exclude(snapshot=None).first():
+            changes = in_words(list(dict.fromkeys([*self.changes_since(step), *self.newer_answers])))
+            told += [f"This differs from what was {step.kind}.", *changes[:_MOST_TOLD]] if changes else []
+            told += [f"There are {len(changes) - _MOST_TOLD} more."] if changes[_MOST_TOLD:] else []
+        raise InputError(" ".join(told), remedy=f"Look at it as it is now, then {act} again")
 
     @cached_property
     def approval(self) -> ReviewStep | None:
@@ -36,9 +64,17 @@ class Standing:
         """What must be settled before approval."""
         waivers = self.judgement.environment.waivers.values()
         undecided = [f"{row} is neither accepted nor returned." for row in waivers if not row.decision]
-        if Item.objects.filter(request__campaign=self.campaign, key=DECLARATION, state="submitted").exists():
-            undecided.append("The client's change of the declaration is neither accepted nor returned.")
-        return [*self.judgement.open_ends, *undecided]
+        if not self.campaign.is_frozen and has_untaken_change(self.campaign):
+            undecided.append("The campaign does not follow the client's accepted change of the declaration.")
+        return [*self.judgement.open_ends, *undecided, *self.holds]
+
+    @cached_property
+    def holds(self) -> list[str]:
+        """What holds back a signature as well as an approval."""
+        holds = []
+        if has_unanswered_change(self.campaign):
+            holds.append("The client's change of the declaration is neither accepted nor returned.")
+        return holds
 
     @property
     def is_being_read_again(self) -> bool:
@@ -68,11 +104,11 @@ class Standing:
             campaign.counts_on(row) or not row.is_current for row in self.judgement.records.values()
         ):
             return []
-        thawed = copy(campaign)
-        thawed.state, thawed.revision = CampaignState.TESTING, -1  # No row has it, so no summary is stored.
         known = {check.key for check in self.judgement.evaluation.checks if check.verdict == Verdict.FAIL}
         return [
-            c for c in judge(thawed).evaluation.checks if c.verdict == Verdict.FAIL and c.key not in known
+            c
+            for c in judge_thawed(campaign).evaluation.checks
+            if c.verdict == Verdict.FAIL and c.key not in known
         ]
 
     def doubts_about(self, approval: ReviewStep) -> list[str]:
@@ -100,14 +136,29 @@ class Standing:
         if self.is_being_read_again:
             return ["Its files are being read again after an upgrade, so its results are not confirmed yet."]
         doubts = self.doubts_about(self.approval)
-        if self.campaign.state == CampaignState.APPROVED and self.approval.snapshot_id != self.digest:
+        if self.campaign.state != CampaignState.APPROVED:
+            return doubts
+        if self._declared_since(self.approval):
+            changes = " ".join(in_words(self.newer_answers))
+            doubts.append(f"The declaration has changed since the approval. {changes}")
+        elif not have_same_substance(self.approval.load(), self.snapshot):
+            changes = " ".join(in_words(self.changes_since(self.approval)[:_MOST_TOLD]))
             doubt = "The results or the facts beside them are no longer those that were approved."
-            slight = " They differ only in details, such as the wording after an upgrade of Labsys."
-            doubts.append(doubt if self.changes_since(self.approval) else doubt + slight)
+            doubts.append(f"{doubt} {changes}".strip())
         return doubts
 
+    def _declared_since(self, step: ReviewStep) -> list[Difference]:
+        """A version that answers only other standards' questions anew changes nothing here."""
+        latest = self.campaign.sample.product.declaration
+        if not (self.newer_answers and latest and latest.declared_at > step.made_at):
+            return []
+        known = step.load().get("values", {}).get("newer_answers")
+        return [] if known == self.snapshot["values"]["newer_answers"] else self.newer_answers
+
     def changes_since(self, step: ReviewStep) -> list[Difference]:
-        return differences(step.load(), self.snapshot) if step.snapshot_id != self.digest else []
+        earlier = step.load()
+        changes = [] if have_same_substance(earlier, self.snapshot) else differences(earlier, self.snapshot)
+        return [*changes, *(self._declared_since(step) if step == self.approval else ())]
 
     def baselines(self) -> list[tuple[str, ReviewStep]]:
         """What someone saw earlier, and the present is worth comparing with."""

@@ -9,8 +9,10 @@ from django.shortcuts import redirect, render
 
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.pages import campaign_for
-from compliance.documents.models import Signing
-from compliance.documents.services import sign_campaign
+from compliance.documents.doubts import doubts_about
+from compliance.documents.models import Document, Signing
+from compliance.documents.services import certifies_by_default, sign_campaign, withdrawals_of
+from compliance.engine import Verdict
 from compliance.review import services
 from compliance.review.findings import findings_of
 from compliance.review.forms import DecisionForm, ReopenForm, SignForm, SubmitForm
@@ -47,7 +49,9 @@ def review_page(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, done)
             return redirect("compliance:review", pk)
         campaign.refresh_from_db()
+        _show_withdrawals(shown["sign"], campaign)
     standing = Standing(campaign)
+    certificate = campaign.documents.valid().filter(kind=Document.Kind.CERTIFICATE).first()
     may = _may(user, standing, signing)
     if sent and not may[sent]:  # Someone else has moved it on, so this form is no longer shown.
         for errors in shown[sent].errors.values():
@@ -61,6 +65,8 @@ def review_page(request: HttpRequest, pk: int) -> HttpResponse:
         "signing": signing if signing and signing.approval == standing.approval else None,
         "changes": [(name, standing.changes_since(step)) for name, step in standing.baselines()],
         "documents": campaign.documents.in_full(),
+        "certificate": certificate,
+        "certificate_doubts": doubts_about(certificate) if certificate else [],
         "draft": campaign.drafts.first(),
         "steps": campaign.review_steps.select_related("made_by"),
         **findings_of(standing),
@@ -71,13 +77,30 @@ def review_page(request: HttpRequest, pk: int) -> HttpResponse:
 def _forms(campaign: Campaign, user: User, data: dict[str, Any]) -> dict[str, forms.Form]:
     reopened = campaign.review_steps.filter(kind=ReviewStep.Kind.REOPENED).first()
     last = Signing.objects.filter(signatory=user).first()
-    initial = {"changes": reopened.comment if reopened else "", "position": last.position if last else ""}
+    initial: dict[str, Any] = {
+        "changes": reopened.comment if reopened else "",
+        "position": last.position if last else "",
+    }
+    initial |= {
+        "certificate": certifies_by_default(campaign),
+        "withdrawals_seen": withdrawals_of(campaign).count(),
+    }
+    passes = campaign.review_steps.values_list("verdict", flat=True).first() == Verdict.PASS
     return {
         "submit": SubmitForm(data.get("submit")),
         "decision": DecisionForm(data.get("decision")),
         "reopen": ReopenForm(data.get("reopen")),
-        "sign": SignForm(data.get("sign"), is_amendment=campaign.documents.exists(), initial=initial),
+        "sign": SignForm(
+            data.get("sign"), is_amendment=campaign.documents.exists(), passes=passes, initial=initial
+        ),
     }
+
+
+def _show_withdrawals(form: forms.Form, campaign: Campaign) -> None:
+    """After a withdrawal that the signatory had not seen, the certificate has to be asked for anew."""
+    if form.is_bound and form.data.get("withdrawals_seen") != (now := str(withdrawals_of(campaign).count())):
+        kept = {name: form.data[name] for name in form.data if name != "certificate"}
+        form.data = kept | {"withdrawals_seen": now}
 
 
 def _make(move: str, digest: str, **given: Any) -> None:
@@ -95,7 +118,9 @@ def _make(move: str, digest: str, **given: Any) -> None:
 
 def _may(user: User, standing: Standing, signing: Signing | None) -> dict[str, bool]:
     campaign, actions, is_busy = standing.campaign, user.actions, bool(signing and signing.is_pending)
-    is_signable = campaign.state == CampaignState.APPROVED and not (is_busy or standing.doubts)
+    is_signable = campaign.state == CampaignState.APPROVED and not (
+        is_busy or standing.doubts or standing.holds
+    )
     return {
         "submit": campaign.state == CampaignState.TESTING and "review.submit" in actions,
         "decision": campaign.state == CampaignState.SUBMITTED and "review.decide" in actions,

@@ -3,8 +3,6 @@
 from django.db.models import OuterRef, Subquery
 
 from compliance.campaigns.models import Campaign, CampaignState
-from compliance.documents.models import Document
-from compliance.engine import Verdict
 from compliance.review.models import ReviewStep
 from labsys.accounts.models import User
 from labsys.accounts.permissions import can
@@ -26,9 +24,4 @@ def waiting_for(user: User) -> list[tuple[str, ReviewStep]]:
     )
     steps = ReviewStep.objects.filter(pk__in=campaigns.annotate(step=latest).values("step"))
     steps = steps.select_related("campaign__sample__product", "made_by").order_by("pk")
-    waiting = [(_TASKS[step.kind], step) for step in steps[:_MOST]]
-    if can(user, "document.sign"):
-        certificates = Document.objects.valid().filter(kind=Document.Kind.CERTIFICATE)
-        doubtful = certificates.filter(campaign__verdict__in=(Verdict.FAIL, Verdict.INVALID))[:_MOST]
-        waiting[:0] = [("Certificate in doubt", each.signing.approval) for each in doubtful]
-    return waiting
+    return [(_TASKS[step.kind], step) for step in steps[:_MOST]]

@@ -57,7 +57,7 @@ def find(user: User, text: str) -> list[Hit]:
         *_hits(
             "document",
             documents.filter(matching(text, "number") | _hashed(text, "pdf")),
-            lambda row: f"{row.campaign.sample} · {row.status}",
+            lambda row: f"{row.issued_for} · {row.status}",
         ),
         *_hits("product", products.filter(matching(text, "model", "manufacturer")), lambda row: row.client),
         *_hits("client", Client.objects.visible_to(user).filter(matching(text, "name")), lambda row: ""),

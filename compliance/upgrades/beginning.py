@@ -11,6 +11,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from compliance.campaigns.models import Campaign, CampaignQuerySet, PinnedStandard
+from compliance.documents.naming import name_documents
 from compliance.exposures.models import LogIngestion
 from compliance.inbox.models import Upload
 from compliance.runs.models import Run
@@ -34,6 +35,7 @@ def after_migrating(**_: Any) -> None:
     executor = MigrationExecutor(connection)
     if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
         begin_upgrade()
+        name_documents()
 
 
 @transaction.atomic

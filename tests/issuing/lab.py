@@ -8,6 +8,7 @@ from compliance.campaigns.services import start_campaign
 from compliance.documents.services import sign_campaign
 from compliance.inspections.services import record_inspection
 from compliance.library.services import adopt_definition, load_definition
+from compliance.review.digests import digest_of
 from compliance.review.services import approve_campaign, submit_campaign
 from compliance.review.standing import Standing
 from measurements.jobs.running import run
@@ -78,7 +79,7 @@ class Lab:
         return campaign
 
     def submit(self, campaign):
-        return submit_campaign(user=self.engineer, campaign=campaign).snapshot_id
+        return digest_of(submit_campaign(user=self.engineer, campaign=campaign).load())
 
     def approve(self, campaign, user=None):
         digest = self.submit(campaign)

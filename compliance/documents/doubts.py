@@ -1,0 +1,83 @@
+"""Valid certificates whose campaign or sample does not pass now."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+
+from django.db import OperationalError, transaction
+from django.db.models import F, OuterRef, Q, Subquery, Sum
+
+from compliance.campaigns.judging import judge
+from compliance.campaigns.models import Campaign
+from compliance.documents.models import CertificateCheck, Document, DocumentQuerySet
+from compliance.engine import Verdict
+from compliance.review.standing import judge_thawed
+
+_log = logging.getLogger(__name__)
+
+_NOT_PASSED = (Verdict.FAIL, Verdict.INVALID, Verdict.INCOMPLETE)
+_WORDS = {Verdict.FAIL: "fails", Verdict.INVALID: "is invalid", Verdict.INCOMPLETE: "is incomplete"}
+
+
+def doubts_about(certificate: Document) -> list[str]:
+    """A frozen campaign keeps its verdict, so it is also judged on all that its sample has now."""
+    campaign = certificate.campaign
+    own = judge(campaign)
+    if any(row.job and row.job.is_unconfirmed for row in own.pending):
+        return []  # The list of an upgrade's changes covers it until its files have been read again.
+    checks = [
+        *own.evaluation.checks,
+        *(judge_thawed(campaign).evaluation.checks if campaign.is_frozen else ()),
+    ]
+    doubts = [
+        f"Clause {check.clause} {_WORDS[verdict]} on the sample's present evidence."
+        for verdict in _NOT_PASSED
+        for check in checks
+        if check.verdict == verdict
+    ]
+    if not doubts and own.evaluation.verdict != Verdict.PASS:
+        doubts = list(own.open_ends) or [f"The campaign's verdict is now {own.evaluation.verdict}."]
+    doubts += _failures_elsewhere(campaign, since=certificate.signing.approval.made_at)
+    return list(dict.fromkeys(doubts))
+
+
+def _failures_elsewhere(campaign: Campaign, *, since: datetime) -> Iterator[str]:
+    for other in campaign.sample.campaigns.exclude(pk=campaign.pk).filter(verdict__in=("", Verdict.FAIL)):
+        judgement = judge(other)
+        later = {
+            name for name, row in judgement.records.items() if getattr(row, "recorded_at", since) > since
+        }
+        for check in judgement.evaluation.checks:
+            if check.verdict == Verdict.FAIL and later.intersection(check.result.evidence):
+                yield f"The sample has since failed clause {check.clause} in {other.reference}."
+
+
+def _certificates() -> DocumentQuerySet:
+    return Document.objects.valid().filter(kind=Document.Kind.CERTIFICATE)
+
+
+def unchecked() -> DocumentQuerySet:
+    """Valid certificates whose sample has had a write, in any of its campaigns, since their last check."""
+    campaigns = Campaign.objects.filter(sample=OuterRef("campaign__sample")).order_by().values("sample")
+    writes = Subquery(campaigns.annotate(writes=Sum(F("revision") + 1)).values("writes"))
+    rows = _certificates().annotate(writes=writes)
+    return rows.filter(Q(last_check=None) | ~Q(last_check__writes=F("writes")))
+
+
+def check_certificates(*, most: int) -> None:
+    for certificate in unchecked().select_related("campaign", "signing__approval")[:most]:
+        try:
+            doubts = doubts_about(certificate)
+        except Exception:  # One campaign's fault must neither pass for sound nor stop the others.
+            _log.exception("%s could not be judged", certificate.campaign.reference)
+            doubts = ["Labsys could not judge its campaign. The server's log has the cause."]
+        found = {"writes": certificate.writes, "doubts": doubts}  # type: ignore[attr-defined]
+        with suppress(OperationalError), transaction.atomic():  # On a full disk it stays unchecked.
+            CertificateCheck.objects.update_or_create(certificate=certificate, defaults=found)
+
+
+def in_doubt() -> DocumentQuerySet:
+    """As of their last check."""
+    rows = _certificates().exclude(last_check=None).exclude(last_check__doubts=[])
+    return rows.in_full().select_related("last_check")
