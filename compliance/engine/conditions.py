@@ -1,12 +1,13 @@
 """A standard's general conditions of measurement: climate, supply, channels and uncertainty caps."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from compliance.engine.declaration import Answers
+from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.limits import Bounds
 from compliance.engine.method import REPEAT_IT, STATE_IT
 from compliance.engine.terms import Condition, Limit, Setting, When
@@ -59,6 +60,11 @@ class Conditions(Strict):
                 yield Fault(
                     name, f"the {name} was not recorded; {condition} conditions are {bounds}", STATE_IT
                 )
+            elif bounds.side_of(given) and (meant := self._extreme_at(name, given, condition, answers)):
+                cause = f"the {name} was {given}; {condition} conditions are {bounds}"
+                yield Fault(
+                    "condition", cause, f"If it was measured {meant}, correct its condition to {meant}"
+                )
             elif bounds.side_of(given):
                 yield Fault(name, f"the {name} was {given}; {condition} conditions are {bounds}", REPEAT_IT)
         running = self.running_before_extremes
@@ -70,6 +76,16 @@ class Conditions(Strict):
         ):
             cause = f"the sample had run for {entry.elapsed}; at an extreme it must run for {running} first"
             yield Fault("elapsed", cause, REPEAT_IT)
+
+    def _extreme_at(self, name: str, given: Quantity, condition: str, answers: Answers) -> str | None:
+        """The extreme that a temperature belongs to, where the entry has kept the default condition."""
+        if (name, condition) != ("temperature", "normal"):
+            return None
+        with suppress(Undeclared):
+            return next(
+                (e for e in ("cold", "hot") if not self.temperatures(e, answers).side_of(given)), None
+            )
+        return None
 
     def supply_faults(
         self, entry: Entry, supply: str, answers: Answers, measured: Quantity | None

@@ -61,6 +61,10 @@ class Rule(CheckKeys):
         """The entry keys that this kind of check itself takes into account when it reads a quantity."""
         return self.asks(Point()).get(base_name(name), ())
 
+    def nominals(self, scope: Scope, point: Point) -> list[Quantity]:
+        """The frequencies that the carrier should be on."""
+        return point.channel.nominals(scope.answers) if point.channel else []
+
     def observe(self, scope: Scope, point: Point) -> list[Observed]:
         return []
 

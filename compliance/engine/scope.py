@@ -44,8 +44,12 @@ class Bench:
 
     def __post_init__(self) -> None:
         self.measurements = {measurement.id: measurement for measurement in self.campaign.measurements}
+        # By supply, the voltages that entries state for it.
+        self.stated_voltages: dict[str, dict[Quantity, None]] = defaultdict(dict)
         self._by_quantity: dict[str, list[Measurement]] = defaultdict(list)
         for measurement in self.campaign.measurements:
+            if measurement.entry.voltage:
+                self.stated_voltages[measurement.entry.supply][measurement.entry.voltage] = None
             names = [*map(base_name, measurement.values), *([TRACE] if measurement.spectrum else [])]
             for name in set(names):
                 self._by_quantity[name].append(measurement)

@@ -77,7 +77,10 @@ def _received(entry: Entry, rig: Rig, setup: Setup) -> Corrected:
     applied = _applied(entry, rig)
     antennas = tuple(use for use in rig.chain if use.kind == "antenna")
     if any(use.name in applied for use in antennas):
-        raise UncorrectableError("a receiver level is read without the antenna's factor")
+        raise UncorrectableError(
+            "a receiver level must be given as it was read, before the antenna's factor; "
+            "take the antenna out of 'applied', and give the raw level"
+        )
     loss, antenna = CorrectionSum.at(entry.frequency), CorrectionSum.at(entry.frequency)
     loss.chain(entry, tuple(use for use in rig.chain if use not in antennas), applied)
     antenna.chain(entry.model_copy(update={"cable_loss": None}), antennas, applied)

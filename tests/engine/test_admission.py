@@ -195,7 +195,7 @@ def test_the_weakest_direction_is_sought_all_the_way_round(entries, verdict):
 
 
 def test_a_part_of_a_turn_says_what_is_missing():
-    assert judged(EPIRB, "4.6", "peak_power", *turn(0, 30, 60)).reason.endswith("between 60° and 360°.")
+    assert judged(EPIRB, "4.6", "peak_power", *turn(0, 30, 60)).reason.endswith("onward from 60° to 360°.")
 
 
 def test_a_weak_direction_leaves_nothing_open_where_the_strongest_decides():
@@ -248,3 +248,120 @@ def test_an_invalid_turn_whose_mean_would_fail_stands_until_it_is_repeated(hour,
     good = around("peak_power", "40 mW", time="2026-03-02T10:00")
     weak = around("peak_power", "10 mW", time=f"2026-03-02T{hour}:00", **NO_HUMIDITY)
     assert judged(PLB, "8.2.5", "peak_power_mean", *good, *weak).verdict == verdict
+
+
+EARLY, LATE = {"time": "2026-03-02T10:00"}, {"time": "2026-03-02T10:30"}
+REFUSED_LATER = LATE | NO_HUMIDITY
+NEXT_DAY = {"time": "2026-03-03T10:00"}
+
+
+@pytest.mark.parametrize(
+    ("where", "good", "worse"),
+    [
+        (  # 20 dBm − 11 dBm − (−2 dBm) is 12.6 mW in the cold.
+            (HOMER, "8.4", "peak_power", {"condition": "cold"}),
+            [
+                reading("peak_power", "100 mW", **EARLY),
+                reading("fixture_power", "-10 dBm", **EARLY),
+                reading("fixture_power", "-11 dBm", **cold(), **NEXT_DAY),
+            ],
+            reading("fixture_power", "-2 dBm"),
+        ),
+        (
+            (FCC, "2.1511", "peak_power", None),
+            [
+                reading("reference_level", "-35 dBm", **EARLY),
+                *around("receiver_level", "-30 dBm", **NEXT_DAY),
+            ],
+            reading("reference_level", "-21 dBm", temperature=None),
+        ),
+        (
+            (HOMER, "8.5", "cw_power", None),
+            [reading("peak_power", "100 mW", **EARLY), reading("cw_power", "80 mW", **NEXT_DAY)],
+            reading("peak_power", "400 mW"),
+        ),
+        (
+            (EPIRB, "4.1", "on_off_ratio", None),
+            [reading("off_time", "1.5 s", **EARLY), reading("on_time", "4 s", **NEXT_DAY)],
+            reading("off_time", "3 s"),
+        ),
+    ],
+)
+def test_a_refused_term_of_a_formula_stands_until_that_term_is_repeated(where, good, worse):
+    *check, at = where
+    assert judged(*check, *good, at=at).verdict == "pass"
+    assert "open-failure" in judged(*check, *good, worse | REFUSED_LATER, at=at).codes
+    assert (
+        judged(*check, *good, worse | REFUSED_LATER | {"time": "2026-03-02T09:00"}, at=at).verdict == "pass"
+    )
+
+
+def test_a_room_reading_does_not_repeat_a_cold_one_that_lacks_its_condition():
+    entries = [carrier(121_504_000, -20), reading("carrier_frequency", "121.5 MHz")]
+    assert judged(HOMER, "8.1", "frequency_error", *entries).codes == ("condition", "open-failure")
+
+
+@pytest.mark.parametrize(
+    ("value", "verdict"), [("12.15001 MHz", "invalid"), ("1215.001 MHz", "invalid"), ("60.75 MHz", "fail")]
+)
+def test_a_misplaced_decimal_point_does_not_fail_the_sample(value, verdict):
+    assert judged(HOMER, "8.1", "frequency_error", reading("carrier_frequency", value)).verdict == verdict
+
+
+def test_swapped_ends_of_the_sweep_do_not_fail_the_sample():
+    ends = [reading("sweep_high", "350 Hz"), reading("sweep_low", "1550 Hz")]
+    assert judged(HOMER, "8.2", "sweep_range", *ends).codes == ("impossible",)
+
+
+@pytest.mark.parametrize(("values", "verdict"), [("100 90", "pass"), ("3 3", "fail"), ("3 100", "fail")])
+def test_a_search_that_is_repeated_is_no_series(values, verdict):
+    first, second = (f"{value} mW" for value in values.split())
+    assert (
+        judged(HOMER, "8.4", "peak_power", *turn(135, value=first), *turn(140, value=second)).verdict
+        == verdict
+    )
+
+
+def test_a_repeat_may_find_its_maximum_a_little_further_on():
+    first = STRONG | {"azimuth": "120 deg", "height": "1.5 m"}
+    assert (
+        judged(
+            HOMER, "8.8", "spurious_power", first, harmonic("-50 dBm", azimuth="125 deg", height="1.6 m")
+        ).verdict
+        == "pass"
+    )
+    assert "azimuth 120 deg" in judged(HOMER, "8.8", "spurious_power", first, harmonic("-50 dBm")).reason
+
+
+@pytest.mark.parametrize(
+    ("declare", "others"),
+    [({"normal_voltage": "6 V"}, []), ({}, [reading("sweep_rate", "3 Hz", supply="high", voltage="5 V")])],
+)
+def test_a_low_supply_lies_below_the_others(declare, others):
+    low = reading("carrier_frequency", "121.5 MHz", voltage="9 V", **cold())
+    assert judged(HOMER, "8.1", "frequency_error", low, *others, declare=declare).codes == ("contradiction",)
+
+
+def test_a_capture_kept_to_another_clause_still_shows_an_undeclared_part():
+    taken = capture({"carrier_frequency": 121.5e6, "cw_duration": 1.5}, clause="8.1")
+    assert judged(HOMER, "8.2", "cw_duration", taken, declare={"cw_modulation": False}).codes == (
+        "contradiction",
+    )
+
+
+@pytest.mark.parametrize(
+    ("reference", "verdict"),
+    [
+        (REFERENCE | {"polarisation": "horizontal"}, "incomplete"),
+        (REFERENCE | {"value": "21 dBm"}, "invalid"),
+    ],
+)
+def test_a_reference_level_must_be_the_monopoles(reference, verdict):
+    in_test = around("receiver_level", "-100 dBm", mode="test")
+    assert judged(FCC, "2.1511", "self_test_power", reference, *in_test).verdict == verdict
+
+
+def test_a_run_lasts_long_enough_for_its_symbols():
+    run = reading("symbol_error_rate", errors=0, count=1200, clause="9.8", level="80 dBµV")
+    assert judged(DSC, "9.8", "symbol_error_rate", run | {"duration": "20 s"}).verdict == "pass"
+    assert judged(DSC, "9.8", "symbol_error_rate", run | {"duration": "0.1 s"}).codes == ("contradiction",)

@@ -33,7 +33,10 @@ _OF_A_FEATURE = frozenset(
         "scanning_efficiency",
     ]
 )
-_WATCHED_FOR_AS_LONG = ("continuous_time", "operating_time")
+_WATCHED_FOR_AS_LONG = ("continuous_time", "operating_time", "memory_retention")
+# How long a bit, a symbol and the shortest call take on VHF, and how many any error rate needs.
+_QUICKEST_S = {"bit_error_rate": 1 / 1200, "symbol_error_rate": 1 / 120, "scanning_efficiency": 0.4}
+_FEWEST = 100
 _CORRECT = "Find out which is right, and correct or withdraw the other"
 
 
@@ -56,6 +59,10 @@ def _within_itself(measurement: Measurement, name: str) -> Iterator[str]:
     lasted = number_in(measurement, name) if name in _WATCHED_FOR_AS_LONG else None
     if lasted and entry.duration and entry.duration.to("s") < lasted.to("s"):
         yield f"it gives {lasted}, but its duration is stated as {entry.duration}"
+    if entry.duration and name in _QUICKEST_S:
+        count = entry.count or _FEWEST
+        if entry.duration.to("s") < count * _QUICKEST_S[name]:
+            yield f"its duration is stated as {entry.duration}, which is too short to send {count}"
 
 
 def _against_others(scope: Scope, rule: "Rule", measurement: Measurement, name: str) -> Iterator[str]:
@@ -107,7 +114,7 @@ def measured_though_absent(scope: Scope, point: Point, rule: "Rule") -> list[Res
             Fault("contradiction", f"{QUANTITIES[name].label} was measured, but {_said(declared)}", remedy),
         )
         for name in sorted(names)
-        for measurement in scope.offered(name)
+        for measurement in scope.bench.giving(name)
         if not scope.is_of_another_transmitter(measurement)
     ]
 

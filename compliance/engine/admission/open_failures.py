@@ -6,20 +6,18 @@ from fractions import Fraction
 
 from compliance.engine.evaluation import Result
 from compliance.engine.limits import ranked
+from compliance.engine.method import label_of
 from compliance.engine.verdict import Verdict
 from labsys.units import Quantity
 from measurements.evidence import Entry, Measurement
 from measurements.evidence.exposure import seconds_between
 
 _VALID = (Verdict.PASS, Verdict.RECORDED)
-_STANDS = (
-    "It may hide a failure, so it decides until the same thing is measured again validly, "
-    "or it is corrected or withdrawn."
-)
 # The keys that tell one thing from another at one test point: the unit of each, and how far it may differ.
 _WORDS = ("polarisation", "modulation")
-_AMOUNTS = {"height": ("m", Fraction(1, 20)), "unwanted_offset": ("Hz", Fraction(10))}
-_SAME_AZIMUTH_DEG = 2
+_AMOUNTS = {"height": ("m", Fraction(1, 4)), "unwanted_offset": ("Hz", Fraction(10))}
+# Directions that are closer than this are one: a broad maximum is never found at quite the same angle.
+SAME_DIRECTION_DEG = 10
 # Twice the widest tolerance of a carrier, since an emission may be named by its nominal frequency.
 _SAME_FREQUENCY = Fraction(100, 10**6)
 
@@ -38,27 +36,45 @@ def in_deciding_order(
     for suspect in suspects:
         extreme = "" if suspect.evidence in wholly else suspect.extreme
         repeats = [result for result in valid if extreme in ("", result.extreme)]
-        if not _is_repeated(suspect, repeats, measurements, on_one_frequency):
-            held = replace(
-                suspect, reason=f"{suspect.reason} {_STANDS}", codes=(*suspect.codes, "open-failure")
+        if (still_open := _unrepeated(suspect, repeats, measurements, on_one_frequency)) is not None:
+            reason = (
+                f"{suspect.reason} It may hide a failure, so it decides until you measure the same thing "
+                f"again validly{_particulars(still_open)}, or correct or withdraw it."
             )
+            held = replace(suspect, reason=reason, codes=(*suspect.codes, "open-failure"))
             return (held, *(result for result in results if result is not suspect))
     return results
 
 
-def _is_repeated(
+def _unrepeated(
     suspect: Result, valid: Sequence[Result], measurements: Mapping[str, Measurement], on_one_frequency: bool
-) -> bool:
-    if suspect.at_hz is not None:
-        # The kind of check knows what a trace covers, and clears the suspicion itself.
-        return False
+) -> list[Entry] | None:
+    """The entries that wait for their repeat, as far as they can be named. None once nothing is open."""
     used = {id for result in valid for id in result.evidence}
+    # Of a trace, the kind of check knows what covers it, and clears the suspicion itself.
+    if suspect.at_hz is not None or not used or "condition" in suspect.codes:
+        return []
     again = [measurements[id].entry for id in used if id in measurements]
     in_doubt = [measurements[id].entry for id in suspect.evidence if id in measurements and id not in used]
-    if not again:
-        # Only a record, such as a logged run, is left to repeat it.
-        return bool(used)
-    return all(any(_repeats(new, old, suspect.codes, on_one_frequency) for new in again) for old in in_doubt)
+    waiting = [
+        old
+        for old in in_doubt
+        if not any(_repeats(new, old, suspect.codes, on_one_frequency) for new in _in_place_of(old, again))
+    ]
+    # Without another measurement, it is a record such as a logged run that repeats it.
+    return waiting if waiting and again else None
+
+
+def _in_place_of(old: Entry, again: Sequence[Entry]) -> list[Entry]:
+    """One term of a formula does not repeat another. But another route to the same value does."""
+    alike = [new for new in again if new.condition == old.condition] or again
+    return [new for new in alike if new.quantity == old.quantity] or list(alike)
+
+
+def _particulars(entries: Sequence[Entry]) -> str:
+    keys = ("frequency", "azimuth", "height", "unwanted_offset")
+    stated = [f"{label_of(key)} {getattr(e, key)}" for e in entries[:1] for key in keys if getattr(e, key)]
+    return f" ({', '.join(stated)})" if stated and len(entries) == 1 else ""
 
 
 def _repeats(new: Entry, old: Entry, codes: Sequence[str], on_one_frequency: bool) -> bool:
@@ -83,4 +99,4 @@ def _is_within(one: Quantity, other: Quantity, unit: str, most: Fraction) -> boo
 
 
 def _is_same_azimuth(one: Quantity, other: Quantity) -> bool:
-    return abs((one.to("deg") - other.to("deg") + 180) % 360 - 180) <= _SAME_AZIMUTH_DEG
+    return abs((one.to("deg") - other.to("deg") + 180) % 360 - 180) < SAME_DIRECTION_DEG

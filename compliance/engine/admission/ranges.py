@@ -4,7 +4,7 @@ Each range is wide enough for any faulty product, so that a real fault still fai
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from compliance.engine.limits import Bounds
 from compliance.engine.method import label_of
@@ -19,6 +19,7 @@ CHECK_THE_NUMBER = "Check the number and its unit, and correct the entry"
 _THERMAL_DBM = -174
 # An averaging of logarithms and a cold room take a few decibels off the noise that is read.
 _UNDER_THERMAL_DB = 6
+_FURTHEST_MULTIPLE = 4
 
 
 def _table(rows: Mapping[str, str]) -> dict[str, Bounds]:
@@ -101,6 +102,14 @@ def impossible(name: str, amount: Quantity) -> Iterator[Fault]:
     if possible and possible.side_of(amount):
         label = in_a_sentence(QUANTITIES[base_name(name)].label)
         cause = f"{show(amount, digits=7)} is not possible: the {label} of any sample is {possible}"
+        yield Fault("impossible", cause, CHECK_THE_NUMBER)
+
+
+def misplaced_point(carrier: Quantity, nominals: Sequence[Quantity]) -> Iterator[Fault]:
+    """A faulty multiplier gives half or three times the frequency, but nothing gives a tenth or ten times."""
+    ratios = [carrier.to("Hz") / nominal.to("Hz") for nominal in nominals]
+    if ratios and not any(1 / _FURTHEST_MULTIPLE <= ratio <= _FURTHEST_MULTIPLE for ratio in ratios):
+        cause = f"{show(carrier, digits=9)} is not possible for a carrier that should be near {nominals[0]}"
         yield Fault("impossible", cause, CHECK_THE_NUMBER)
 
 

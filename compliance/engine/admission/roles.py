@@ -76,7 +76,9 @@ _CREST = _PEAK | _AUDIO | _HOLDS_THE_SIDEBANDS
 _STEADY = _ANY_SETTING | _READS_A_STEADY_POWER
 _ON_SITE = (
     _each(Role.SELECTS, "azimuth height")
-    | _each(Role.NO_BEARING, "elevation distance")
+    | _each(Role.NO_BEARING, "distance")
+    # From further above, a vertical antenna sees next to nothing.
+    | _must("elevation", within="60 deg")
     | _must("polarisation", one_of="vertical")
 )
 _EMISSION = _ALWAYS | _PEAK | _each(Role.SELECTS, "rbw modulation")

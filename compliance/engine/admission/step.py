@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 from compliance.engine.admission.contradictions import contradictions
 from compliance.engine.admission.facts import unaccounted
 from compliance.engine.admission.headers import header_faults
-from compliance.engine.admission.ranges import slips
+from compliance.engine.admission.ranges import misplaced_point, slips
 from compliance.engine.admission.roles import Role, family_of
 from compliance.engine.admission.supplies import wrong_supply
 from compliance.engine.limits import Observed, sentence
 from compliance.engine.points import Point
-from compliance.engine.scope import Scope
+from compliance.engine.scope import Scope, number_in
 from labsys.units import Quantity
 from measurements.evidence import Measurement
 from measurements.evidence.entry import TRACE
@@ -47,7 +47,7 @@ def admit(
                 faults.append(missed)
     faults += unaccounted(rule, measurement, name, scope.answers)
     faults += header_faults(measurement) if name == TRACE else ()
-    faults += slips(measurement, name)
+    faults += list(slips(measurement, name)) or _off_every_channel(scope, point, rule, measurement, name)
     faults += contradictions(scope, rule, measurement, name)
     return Observed(
         amount,
@@ -57,6 +57,13 @@ def admit(
         tuple(notes),
         extreme=name if name.endswith(("_min", "_max")) and base_name(name) != name else "",
     )
+
+
+def _off_every_channel(
+    scope: Scope, point: Point, rule: "Rule", measurement: Measurement, name: str
+) -> Iterator[str]:
+    if base_name(name) == "carrier_frequency" and (carrier := number_in(measurement, name)):
+        yield from misplaced_point(carrier, rule.nominals(scope, point))
 
 
 def _circumstances(

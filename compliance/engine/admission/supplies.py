@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # Where only its normal voltage is known: how much more a battery may give when it is fresh and warm.
 _FRESH_AND_WARM = Fraction(11, 10)
+_SUPPLIES = ("low", "normal", "high")
 _ON_THE_BATTERY = "Repeat it on the battery, or correct the entry"
 
 
@@ -26,6 +27,20 @@ def wrong_supply(scope: Scope, point: Point, rule: "Rule", entry: Entry) -> Iter
         if entry.supply != supply and any(requirement.key == "supply" for requirement in rule.method):
             return  # The definition's own requirement says so.
         yield from conditions.supply_faults(entry, supply, scope.answers, scope.battery_voltage(supply))
+        if entry.voltage and entry.supply == supply != "normal" and not voltage_of(scope, supply):
+            yield from _out_of_order(scope, supply, entry.voltage)
+
+
+def _out_of_order(scope: Scope, supply: str, voltage: Quantity) -> Iterator[Fault]:
+    """An extreme supply that is neither declared nor measured must at least lie on its own side."""
+    sign, tolerance = -1 if supply == "low" else 1, scope.definition.conditions.voltage_tolerance.to("")
+    for other in (other for other in _SUPPLIES if other != supply):
+        known = voltage_of(scope, other)
+        for there in [known] if known else scope.bench.stated_voltages[other]:
+            if sign * (voltage.to("V") - there.to("V")) < -tolerance * there.to("V"):
+                cause = f"the {supply} supply was {voltage}, and the {other} supply is {there}"
+                yield Fault("contradiction", cause, "Correct the supply or the voltage of one of them")
+                return
 
 
 def _not_its_battery(scope: Scope, rule: "Rule", entry: Entry) -> Iterator[Fault]:

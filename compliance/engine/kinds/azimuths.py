@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
+from compliance.engine.admission.open_failures import SAME_DIRECTION_DEG
 from compliance.engine.limits import Bounds, Observed, combine
 from labsys.figures import Figure, Series
 from labsys.units import Quantity, show
@@ -46,12 +47,20 @@ def _is_horizontal(entry: Entry) -> bool:
     return entry.polarisation == "horizontal"
 
 
-def _patterns(bearings: Iterable[Bearing]) -> list[dict[Fraction, Observed]]:
+def _patterns(bearings: Iterable[Bearing], count: int = 0) -> list[dict[Fraction, Observed]]:
     """The level at each azimuth. Where readings were repeated, there is a low pattern and a high one."""
     by_azimuth = defaultdict(list)
     for entry, observed in bearings:
         if entry.azimuth and observed.sound:
             by_azimuth[entry.azimuth.to("deg") % 360].append((entry, observed))
+    if len(by_azimuth) > 1 and not count and _is_one_direction(by_azimuth):
+        # A search that is repeated finds its extreme a few degrees further on.
+        repeats = [
+            pair
+            for azimuth, found in by_azimuth.items()
+            for pair in zip(repeat(azimuth), highest_of_search(found))
+        ]
+        return [{azimuth: observed} for azimuth, observed in dict.fromkeys(repeats)]
     both = {azimuth: highest_of_search(readings) for azimuth, readings in by_azimuth.items()}
     low, high = ({azimuth: pair[side] for azimuth, pair in both.items()} for side in (0, 1))
     return [] if not both else [low] if low == high else [low, high]
@@ -63,6 +72,10 @@ def _arcs(azimuths: Iterable[Fraction]) -> list[tuple[Fraction, Fraction]]:
     return [(start, end - start) for start, end in pairwise([*ordered, ordered[0] + 360])]
 
 
+def _is_one_direction(azimuths: Iterable[Fraction]) -> bool:
+    return max(width for _, width in _arcs(azimuths)) > 360 - SAME_DIRECTION_DEG
+
+
 def _unmeasured(bearings: Sequence[Bearing], pattern: Collection[Fraction], empty: list[float]) -> str:
     """What a turn still lacks. A single direction is the one in which the engineer found the extreme."""
     turn = [(entry, entry.azimuth.to("deg") % 360, one) for entry, one in bearings if entry.azimuth]
@@ -70,11 +83,10 @@ def _unmeasured(bearings: Sequence[Bearing], pattern: Collection[Fraction], empt
         return f"measure at the azimuths {', '.join(f'{step:g}°' for step in empty)}"
     if all(_is_horizontal(entry) for entry, _, one in turn if one.sound):
         return "all of these readings are horizontally polarised; measure with vertical polarisation too"
-    is_single = max(width for _, width in _arcs(pattern)) >= 360 - 2 * _SLACK_DEG
-    if is_single and len({azimuth for _, azimuth, _ in turn} - set(pattern)) < 2:
+    if _is_one_direction(pattern) and len({azimuth for _, azimuth, _ in turn} - set(pattern)) < 2:
         return ""
     gaps = [
-        f"between {float(start):g}° and {float((start + width) % 360 or 360):g}°"
+        f"onward from {float(start):g}° to {float((start + width) % 360 or 360):g}°"
         for start, width in _arcs(pattern)
         if width > _WIDEST_STEP_DEG + _SLACK_DEG
     ]
@@ -130,14 +142,14 @@ def around(bearings: Sequence[Bearing], take: str, count: int) -> list[Observed]
         in_doubt = {one.evidence: one.faults for one in unsound if one.faults and one.amount is not None}
         at_face_value = [(e, replace(o, faults=()) if o.evidence in in_doubt else o) for e, o in bearings]
         for turn in _turns(at_face_value, take, count, final)[:1] if in_doubt else ():
-            faults = [f for ids, faults in in_doubt.items() if ids[0] in turn.evidence for f in faults]
+            faults = [f for ids, faults in in_doubt.items() if set(ids) <= set(turn.evidence) for f in faults]
             results += [replace(turn, faults=tuple(dict.fromkeys(faults)))] if faults else []
     return results + turns
 
 
 def _turns(bearings: Sequence[Bearing], take: str, count: int, final: int) -> list[Observed]:
     turns = []
-    for pattern in _patterns(bearings):
+    for pattern in _patterns(bearings, count):
         grids, empty = _grids(sorted(pattern), count)
         if take == "mean":
             found = [_mean([pattern[azimuth] for azimuth in grid]) for grid in grids]

@@ -100,6 +100,9 @@ class AssignedChannel(Rule):
     def asks(self, point: Point) -> dict[str, tuple[str, ...]]:
         return {_CARRIER: ()}
 
+    def nominals(self, scope: Scope, point: Point) -> list[Quantity]:
+        return [channel.frequency for channel in self.assigned]
+
     def results(self, scope: Scope, point: Point) -> list[Result]:
         return [
             self._judge(scope, m, self.observed(scope, point, m, name), scope.guard_factor)

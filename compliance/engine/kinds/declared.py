@@ -118,7 +118,7 @@ class Consistent(OnPaper):
                 codes=("contradiction",),
             )
             for quantity in self.found
-            for measurement in scope.at(point, scope.offered(quantity))
+            for measurement in scope.at(point, scope.bench.giving(quantity))
             for name, value in measurement.values.items()
             if base_name(name) == quantity
             and isinstance(value.amount, Quantity)

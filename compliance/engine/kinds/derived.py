@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Annotated
 
+from compliance.engine.admission.ranges import impossible
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.radiated import radiated_power
 from compliance.engine.kinds.reading import QuantityName
@@ -95,7 +96,8 @@ class Derived(_Pair):
         first, second = a.number.value, b.number.to(unit)
         if self.formula == "difference":
             formula = f"{show(a.number, digits=6)} − {show(b.number, digits=6)}"
-            return combine(Quantity(first - second, unit), (a, b), formula, root_sum_square((a, b), unit))
+            worked = combine(Quantity(first - second, unit), (a, b), formula, root_sum_square((a, b), unit))
+            return replace(worked, faults=(*worked.faults, *impossible(self.quantity, worked.number)))
         if not second or not first:
             zero = combine(Quantity(exact(0), ""), (a, b), "", None)
             return replace(

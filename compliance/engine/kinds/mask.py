@@ -87,6 +87,10 @@ class Mask(Rule):
         ]
         judged = list(of_each_file(scope, with_repeats(judged, self.repeats, scope.answers)))
         results = [result for _, result in judged]
+        # A refused power that is higher would lower the floor. It is that power which needs a repeat.
+        lower = self._judged(scope, point, self._traces(scope, point), on_refused_power=True)
+        valid = {trace.id for trace, result in judged if result.verdict is Verdict.PASS}
+        results += [replace(r, at_hz=None) for trace, r, _ in lower if r.suspect and trace.id in valid]
         sound = [trace for trace, result in judged if result.verdict is Verdict.PASS]
         unserved = [r for r in self.repeats if sound and not any(map(r.is_served_by, sound))]
         missing = " and ".join(str(repeat) for repeat in unserved if scope.answers.holds(repeat.when))
@@ -117,7 +121,7 @@ class Mask(Rule):
                 yield measurement
 
     def _judged(
-        self, scope: Scope, point: Point, offered: Iterable[Measurement]
+        self, scope: Scope, point: Point, offered: Iterable[Measurement], *, on_refused_power: bool = False
     ) -> Iterator[tuple[Measurement, Result, Figure | None]]:
         traces = [trace for measurement in offered for trace in traces_of(measurement)]
         if not traces:
@@ -130,7 +134,10 @@ class Mask(Rule):
         tolerance = rule.bounds(there, normal).high
         if not tolerance:
             raise InputError(f"clause {self.carrier_from} sets no limit within which to find 0 dBc")
-        powers = [power for power in radiated_power(scope, self.power_from) if power.sound]
+        found = radiated_power(scope, self.power_from)
+        powers = [power for power in found if (power.faults if on_refused_power else power.sound)]
+        if on_refused_power and not powers:
+            return
         for measurement in traces:
             trace = self.observed(scope, point, measurement, TRACE)
             further = (*hold_faults(measurement), *thermal_faults(spectrum_of(measurement)))

@@ -173,9 +173,13 @@ class Radiated(Rule):
         if not references:
             lacking = "measure the reference level"
             return [(entry, replace(one, amount=None, lacking=lacking)) for entry, one in taken]
+        if all(entry.polarisation == "horizontal" for entry, one in references if one.sound):
+            lacking = "measure the reference level with vertical polarisation too"
+            references = [(e, replace(one, lacking=lacking) if one.sound else one) for e, one in references]
         sound = [(entry, one) for entry, one in references if one.sound]
+        refused = [one for _, one in references if one.faults]
         powers = []
-        for reference in dict.fromkeys(highest_of_search(sound or references)):
+        for reference in dict.fromkeys([*highest_of_search(sound or references), *refused]):
             for entry, one in taken:
                 apart = _apart(measurements[one.evidence[0]], measurements[reference.evidence[0]])
                 power = against_reference(one, reference, self.reference_power)
@@ -188,8 +192,8 @@ class Radiated(Rule):
         plain, normal = self.unselective(), self.normal_point(scope, point.channel)
         # A reading from the end of a run would make up for the very loss that is being measured.
         late = {m.id for m in self.evidence(scope, normal, "fixture_power")} if self.selecting else set()
-        radiated = _best(plain.observe(scope, normal))
-        coupled = _best(
+        radiated = _usable(plain.observe(scope, normal))
+        coupled = _usable(
             [o for o in plain.readings(scope, normal, "fixture_power") if o.evidence[0] not in late]
         )
         for power in in_fixture:
@@ -216,13 +220,15 @@ def _apart(reading: Measurement, reference: Measurement) -> str:
     return ""
 
 
-def _best(observed: list[Observed]) -> list[Observed]:
-    """The sound values, or else the others, so that their faults show in what is built on them."""
+def _usable(observed: list[Observed]) -> list[Observed]:
+    """The values to build on. A refused one stays among them, since what is built on it might fail."""
     given = [one for one in observed if one.amount is not None]
-    return [one for one in given if one.sound] or given
+    if any(one.sound for one in given):
+        return [one for one in given if not one.lacking]
+    return given
 
 
 def radiated_power(scope: Scope, clause: str) -> list[Observed]:
     """The peak power that another clause finds in normal conditions."""
     there, rule = scope.rule_in(clause, Radiated)
-    return _best(rule.observe(there, next(rule.points(there, rule.channel_points(there)[0]))))
+    return _usable(rule.observe(there, next(rule.points(there, rule.channel_points(there)[0]))))

@@ -90,6 +90,11 @@ def against_reference(received: Observed, reference: Observed, power: Quantity) 
     """P = the power that gave the reference level × 10^((received − reference level) ÷ 10)."""
     level = power.to("dBm") + received.number.to("dBm") - reference.number.to("dBm")
     formula = f"Received {received.amount}, against {reference.amount} from {power}"
+    if reference.number.to("dBm") > power.to("dBm"):
+        cause = f"a reference level of {reference.amount} is more than the {power} that was radiated for it"
+        reference = replace(
+            reference, faults=(*reference.faults, Fault("impossible", cause, CHECK_THE_NUMBER))
+        )
     parts = (received, reference)
     return combine(Quantity(level, "dBm"), parts, formula, root_sum_square(parts, "dB"))
 
