@@ -1,10 +1,7 @@
 from collections.abc import Sequence
 
-from django.db import transaction
-
 from compliance.campaigns.judging import plan_of
 from compliance.campaigns.models import Campaign
-from compliance.campaigns.services import lock
 from compliance.engine.evaluation import Check
 from compliance.inspections.models import Attachment, Inspection, InspectionWithdrawal
 from compliance.portal.checklist import files_for
@@ -14,6 +11,7 @@ from labsys.accounts.permissions import require
 from labsys.audit.trail import record, require_reason, snapshot
 from labsys.errors import InputError, suggest
 from labsys.files.uploads import Uploads, store_uploads
+from labsys.guard import guarded
 from labsys.records import save_checked
 
 _AUDITED = ("standard", "clause", "item", "conforms", "evidence")
@@ -42,8 +40,7 @@ def record_inspection(
         cause = f"{stray.pop()} is not an accepted file for this clause"
         raise InputError(cause, place="supplied", remedy="Choose among those that the clause's page lists")
     stored = [(file.name, file.stored) for file in supplied] + store_uploads(files)
-    with transaction.atomic():
-        lock(campaign)
+    with guarded(campaign):
         where = {"campaign": campaign, "standard": item.standard, "clause": item.clause, "item": item.item}
         earlier = Inspection.objects.filter(**where, successor=None, supersession=None).first()
         if earlier and not reason.strip():
@@ -54,7 +51,6 @@ def record_inspection(
         )
         save_checked(row)
         Attachment.objects.bulk_create(Attachment(inspection=row, name=n, stored=file) for n, file in stored)
-        Campaign.objects.filter(pk=campaign.pk).outdate()
         record(
             user=user,
             action="inspection.corrected" if earlier else "inspection.recorded",
@@ -67,19 +63,17 @@ def record_inspection(
     return row
 
 
-@transaction.atomic
 def withdraw_inspection(*, user: User, inspection: Inspection, reason: str) -> None:
     """Take a finding out of the verdict, so that its item is open again. It stays visible."""
     require(user, "inspection.record")
     require_reason(reason)
     campaign = inspection.campaign
-    lock(campaign)
-    if not Inspection.objects.get(pk=inspection.pk).is_current:
-        cause = f"{inspection.reference} has already been replaced or withdrawn"
-        raise InputError(cause, remedy="Open it to see what took its place")
-    InspectionWithdrawal.objects.create(inspection=inspection, reason=reason.strip(), made_by=user)
-    Campaign.objects.filter(pk=campaign.pk).outdate()
-    record(user=user, action="inspection.withdrawn", target=inspection, parent=campaign, reason=reason)
+    with guarded(campaign):
+        if not Inspection.objects.get(pk=inspection.pk).is_current:
+            cause = f"{inspection.reference} has already been replaced or withdrawn"
+            raise InputError(cause, remedy="Open it to see what took its place")
+        InspectionWithdrawal.objects.create(inspection=inspection, reason=reason.strip(), made_by=user)
+        record(user=user, action="inspection.withdrawn", target=inspection, parent=campaign, reason=reason)
 
 
 def _item(campaign: Campaign, key: str) -> Check:

@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 
-from django.db import transaction
-
 from compliance import engine
 from compliance.campaigns.judging import plan_of
 from compliance.campaigns.models import Campaign
-from compliance.campaigns.services import lock
 from compliance.engine.exposures.admitting import check_deviation, check_waiver
 from compliance.engine.exposures.form import ExposureForm
 from compliance.engine.exposures.places import locate
@@ -18,6 +15,7 @@ from labsys.audit.trail import record, require_reason, snapshot
 from labsys.errors import InputError
 from labsys.files.models import StoredFile
 from labsys.files.uploads import Uploads, store_uploads
+from labsys.guard import guarded
 from labsys.mail import notify, users_with
 from labsys.records import save_checked
 
@@ -50,15 +48,13 @@ def submit_waiver(
         raise InputError("the evidence is missing", place="evidence", remedy=remedy)
     place = locate(campaign.definitions, standard, clause.strip(), True)
     stored = [*kept, *store_uploads(files)]
-    with transaction.atomic():
-        lock(campaign)
+    with guarded(campaign):
         row = Waiver(campaign=campaign, standard=place.definition.id, clause=place.number, submitted_by=user)
         row.title, row.evidence = place.test.title or place.clause.title, evidence.strip()
         save_checked(row)
         WaiverFile.objects.bulk_create(
             WaiverFile(waiver=row, name=name, stored=file) for name, file in stored
         )
-        _outdate(campaign)
         notify(
             recipients=users_with(Role.REVIEWER),
             subject=f"{campaign}: a waiver waits for review",
@@ -72,59 +68,56 @@ def submit_waiver(
     return row
 
 
-@transaction.atomic
 def decide_waiver(*, user: User, waiver: Waiver, accepted: bool, reason: str = "") -> None:
     """Returning takes a reason, which the client reads. An accepted waiver can still be returned."""
     require(user, "waiver.decide")
     if not accepted and not reason.strip():
         raise InputError("the reason is missing", place="reason", remedy="Say what the evidence lacks")
-    lock(waiver.campaign)
-    last = WaiverDecision.objects.filter(waiver=waiver).first()
-    if last and (accepted or not last.accepted):
-        remedy = "" if last.accepted else "Ask for new evidence"
-        raise InputError(f"{waiver.reference} has already been {str(last).lower()}", remedy=remedy)
-    decision = WaiverDecision(waiver=waiver, accepted=accepted, reason=reason.strip(), decided_by=user)
-    save_checked(decision)
-    _outdate(waiver.campaign)
-    outcome = str(decision).lower()
-    notify(
-        recipients=[waiver.submitted_by, *waiver.campaign.sample.product.client.users.all()],
-        subject=f"{waiver.campaign.sample}: the waiver of {waiver.clause} is {outcome}",
-        text=f"The lab has {outcome} the evidence for {waiver.clause} ({waiver.title}). {decision.reason}",
-        path=waiver.get_absolute_url(),
-    )
-    record(user=user, action=f"waiver.{outcome}", target=waiver, parent=waiver.campaign, reason=reason)
+    with guarded(waiver.campaign):
+        last = WaiverDecision.objects.filter(waiver=waiver).first()
+        if last and (accepted or not last.accepted):
+            remedy = "" if last.accepted else "Ask for new evidence"
+            raise InputError(f"{waiver.reference} has already been {str(last).lower()}", remedy=remedy)
+        decision = WaiverDecision(waiver=waiver, accepted=accepted, reason=reason.strip(), decided_by=user)
+        save_checked(decision)
+        outcome = str(decision).lower()
+        notify(
+            recipients=[waiver.submitted_by, *waiver.campaign.sample.product.client.users.all()],
+            subject=f"{waiver.campaign.sample}: the waiver of {waiver.clause} is {outcome}",
+            text=f"The lab has {outcome} the evidence for {waiver.clause} ({waiver.title}). "
+            + decision.reason,
+            path=waiver.get_absolute_url(),
+        )
+        record(user=user, action=f"waiver.{outcome}", target=waiver, parent=waiver.campaign, reason=reason)
 
 
-@transaction.atomic
 def authorise_deviation(
     *, user: User, campaign: Campaign, standard: str, clause: str, reason: str
 ) -> Deviation:
     require(user, "deviation.authorise")
-    lock(campaign)
-    check_deviation(campaign.definitions, engine.Deviation(standard=standard, clause=clause, reason=reason))
-    where = {"campaign": campaign, "standard": standard, "clause": clause.strip()}
-    if Deviation.objects.filter(revocation=None, **where).exists():
-        raise InputError("it already has a deviation", place="clause", remedy="Revoke that one first")
-    row = Deviation(**where, reason=reason.strip(), authorised_by=user)
-    save_checked(row)
-    _outdate(campaign)
-    after = snapshot(row, ("standard", "clause"))
-    record(user=user, action="deviation.authorised", target=row, parent=campaign, after=after, reason=reason)
+    with guarded(campaign):
+        check_deviation(
+            campaign.definitions, engine.Deviation(standard=standard, clause=clause, reason=reason)
+        )
+        where = {"campaign": campaign, "standard": standard, "clause": clause.strip()}
+        if Deviation.objects.filter(revocation=None, **where).exists():
+            raise InputError("it already has a deviation", place="clause", remedy="Revoke that one first")
+        row = Deviation(**where, reason=reason.strip(), authorised_by=user)
+        save_checked(row)
+        after = snapshot(row, ("standard", "clause"))
+        record(
+            user=user, action="deviation.authorised", target=row, parent=campaign, after=after, reason=reason
+        )
     return row
 
 
-@transaction.atomic
 def revoke_deviation(*, user: User, deviation: Deviation, reason: str) -> None:
     require(user, "deviation.authorise")
     require_reason(reason)
-    lock(deviation.campaign)
-    if DeviationRevocation.objects.filter(deviation=deviation).exists():
-        raise InputError("the deviation has already been revoked")
-    save_checked(DeviationRevocation(deviation=deviation, reason=reason.strip(), made_by=user))
-    _outdate(deviation.campaign)
-    record(user=user, action="deviation.revoked", target=deviation, parent=deviation.campaign, reason=reason)
-
-
-def _outdate(campaign: Campaign) -> None:
-    Campaign.objects.filter(pk=campaign.pk).outdate()
+    with guarded(deviation.campaign):
+        if DeviationRevocation.objects.filter(deviation=deviation).exists():
+            raise InputError("the deviation has already been revoked")
+        save_checked(DeviationRevocation(deviation=deviation, reason=reason.strip(), made_by=user))
+        record(
+            user=user, action="deviation.revoked", target=deviation, parent=deviation.campaign, reason=reason
+        )
