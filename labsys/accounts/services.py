@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterable
+from contextlib import nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -16,6 +17,7 @@ from labsys.accounts.permissions import Role, require
 from labsys.accounts.tokens import revoke_tokens_of
 from labsys.audit.trail import record, record_edit, snapshot
 from labsys.errors import InputError
+from labsys.guard import guarded
 from labsys.mail.outbox import recall
 from labsys.records import save_checked
 from labsys.signing.keys import current_key, install_key, read_key
@@ -150,7 +152,9 @@ def update_lab(*, user: User | None, **changes: Any) -> LabProfile:
     if user:
         require(user, "lab.edit")
     lab = LabProfile.objects.get_or_create(pk=1)[0]
-    record_edit(user=user, action="lab.edited", row=lab, changes=changes, editable=_LAB_FIELDS)
+    # A time without a zone is on the lab's clock, so every verdict rests on its zone.
+    with guarded(lab) if changes.get("time_zone", lab.time_zone) != lab.time_zone else nullcontext():
+        record_edit(user=user, action="lab.edited", row=lab, changes=changes, editable=_LAB_FIELDS)
     return lab
 
 
