@@ -57,6 +57,8 @@ class Spectrum:
     polarisation: str | None = None
     name: str = ""
     traces: tuple["Spectrum", ...] = ()
+    longest_s: float | None = None  # the longest that the header's count of sweeps can have taken
+    digest: str = ""  # of the readings in the file, before any correction
     set_aside: bool = False
 
 

@@ -1,6 +1,8 @@
 """An analyser's traces as spectra, each with the settings that its header and its name state."""
 
+import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -21,13 +23,14 @@ _BESIDE = re.compile(
     r"(?i)(?<![a-z])(azimuth|angle|height|turntable|corr|correction|factor|af|loss|gain|att|attenuation"
     r"|transd\w*|delta|rbw|bandwidth|time|phase|index|pol|status)(?![a-z])"
 )
+_LOWEST = "holds the lowest levels, which would hide an emission"
 _LEVELS = ("power", "voltage", "field strength")
 _SOUND_MODES = (None, words.MAX_HOLD, words.VIEW, words.CLEAR_WRITE)
 
 
 def from_traces(table: Table, wanted: str | None, warnings: list[str]) -> Spectrum:
     chosen = None if wanted is None else named_channel(table, wanted)
-    if chosen and (fault := _fault(chosen)):
+    if chosen and (fault := _fault(chosen)) and chosen not in _usable(table):
         raise InputError(f"'{chosen.name}' {fault}", remedy="Choose a trace that holds the measurement")
     measured = _measured(table, chosen)
     traces = [
@@ -36,10 +39,13 @@ def from_traces(table: Table, wanted: str | None, warnings: list[str]) -> Spectr
     ]
     if left_out := [f"'{channel.name}'" for channel in table.channels if channel not in measured]:
         warnings.append(f"Left out, since they show no emissions of the sample: {', '.join(left_out)}.")
+    if len(traces) > 1:
+        judged = f"'{chosen.name}' is judged" if chosen else "each is judged"
+        warnings.append(f"The file has {len(traces)} traces, and {judged}.")
+    known = {trace.digest for trace in traces}
+    traces += [trace for trace in _unchosen(table) if trace.digest not in known]
     if len(traces) == 1:
         return traces[0]
-    judged = f"'{chosen.name}' is judged" if chosen else "each is judged"
-    warnings.append(f"The file has {len(traces)} traces, and {judged}.")
     best = min(traces, key=_misfit)
     alike = [
         trace.level
@@ -48,6 +54,21 @@ def from_traces(table: Table, wanted: str | None, warnings: list[str]) -> Spectr
         and np.array_equal(trace.frequency_hz, best.frequency_hz)
     ]
     return replace(best, level=np.fmax.reduce(alike), traces=tuple(traces))
+
+
+def _unchosen(table: Table) -> Iterator[Spectrum]:
+    """The traces of the other sheets and columns, which give no pass but must not hide a failure."""
+    for sheet, other in table.unchosen:
+        if _usable(other) and not _AMBIENT.search(sheet):
+            for channel in _measured(other, None):
+                name = f"{channel.name}, on sheet {sheet}" if sheet else channel.name
+                yield replace(_spectrum(other, channel, []), name=name, set_aside=True)
+
+
+def _usable(table: Table) -> list[Channel]:
+    """A file that was taken wholly with a minimum detector is read, so that its check can refuse it."""
+    sound = [channel for channel in table.channels if not _fault(channel)]
+    return sound or [c for c in table.channels if _fault(c) is _LOWEST and _has_lowest_detector(c)]
 
 
 def _misfit(trace: Spectrum) -> tuple[bool, ...]:
@@ -62,7 +83,7 @@ def _misfit(trace: Spectrum) -> tuple[bool, ...]:
 
 
 def _measured(table: Table, chosen: Channel | None) -> list[Channel]:
-    usable = [channel for channel in table.channels if not _fault(channel)]
+    usable = _usable(table)
     if not usable:
         faults = "; ".join(f"'{channel.name}' {_fault(channel)}" for channel in table.channels)
         raise InputError(
@@ -94,13 +115,16 @@ def _fault(trace: Channel) -> str | None:
         return "has one value throughout, so it is filler"
     if NOT_MEASURED.search(trace.name) or _OVERLOAD.fullmatch(trace.name):
         return "is named as something other than a measured level"
-    return "holds the lowest levels, which would hide an emission" if _is_lowest(trace) else None
+    return _LOWEST if _is_lowest(trace) else None
 
 
 def _is_lowest(trace: Channel) -> bool:
     name = re.sub(r"(?i)\d ?min\b(?! ?hold)", "", trace.name)
-    by_detector = re.match(r"(?i)min|neg", trace.detector or "")
-    return bool(by_detector or re.search(r"(?i)(?<![a-z])min(imum|hold)?(?![a-z])", name))
+    return _has_lowest_detector(trace) or bool(re.search(r"(?i)(?<![a-z])min(imum|hold)?(?![a-z])", name))
+
+
+def _has_lowest_detector(trace: Channel) -> bool:
+    return bool(re.match(r"(?i)min|neg", trace.detector or ""))
 
 
 def _spectrum(table: Table, channel: Channel, warnings: list[str]) -> Spectrum:
@@ -113,9 +137,11 @@ def _spectrum(table: Table, channel: Channel, warnings: list[str]) -> Spectrum:
     rbw_hz, rbw_ranges_hz = _bandwidths(table, channel)
     stated = next((sweep.polarisation for sweep in channel.sweeps if sweep.polarisation), "")
     detector = _detector(channel)
+    level = np.where(np.isfinite(channel.values), channel.values, np.nan)[order]
+    longest_s = [sweep.longest_s or 0 for sweep in channel.sweeps]
     return Spectrum(
         table.x[order],
-        np.where(np.isfinite(channel.values), channel.values, np.nan)[order],
+        level,
         _unit(channel, warnings),
         rbw_hz,
         detector,
@@ -128,6 +154,8 @@ def _spectrum(table: Table, channel: Channel, warnings: list[str]) -> Spectrum:
         processing=tuple(dict.fromkeys(step for sweep in channel.sweeps for step in sweep.processing)),
         polarisation=words.polarisation_in(channel.name) or words.polarisation_in(stated),
         name=channel.name,
+        longest_s=sum(longest_s) if longest_s and all(longest_s) else None,
+        digest=hashlib.sha256(table.x[order].tobytes() + level.tobytes()).hexdigest()[:16],
     )
 
 

@@ -34,6 +34,9 @@ def _conflicts(traces: list[Spectrum], entry: Entry) -> Iterator[Fault]:
     """Of several traces, one at least must be as the entry says."""
     if entry.rbw and not any(math.isclose(entry.rbw.to("Hz"), trace.rbw_hz or 0) for trace in traces):
         yield _conflict("bandwidth", str(entry.rbw), f"{traces[0].rbw_hz:g} Hz")
+    longest_s = max(trace.longest_s or math.inf for trace in traces)
+    if entry.duration and entry.duration.to("s") > longest_s:
+        yield _conflict("duration", str(entry.duration), f"only sweeps for {longest_s:.3g} s at the most")
     words = {
         "detector": (entry.detector and detector_name(entry.detector), [t.detector for t in traces]),
         "trace mode": (mode_in(entry.detector or ""), [t.trace_mode for t in traces]),

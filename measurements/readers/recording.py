@@ -49,6 +49,7 @@ class Sweep:
     mode: str | None = None
     processing: tuple[str, ...] = ()
     polarisation: str | None = None
+    longest_s: float | None = None  # the longest that the header's count of sweeps can have taken
 
 
 @dataclass(eq=False)
@@ -92,6 +93,8 @@ class Table:
     # A scan of several ranges with different bandwidths: (start, stop, rbw). `rbw_hz` is then None.
     rbw_ranges_hz: list[tuple[float, float, float]] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)  # the analyser's warnings: "overload", "uncalibrated"
+    # The spectra that `sheet` or `channel_columns` passed over, each with the name of its sheet, if any.
+    unchosen: list[tuple[str, "Table"]] = field(default_factory=list)
 
     def clock_at(self, x_s: float) -> datetime | None:
         """What the log's clock showed at `x_s`."""

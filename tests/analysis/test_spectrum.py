@@ -101,9 +101,7 @@ def test_the_highest_of_the_peak_traces_is_used():
     assert analyse("spectrum", [table]).spectrum.level.tolist() == [1, 5, 2]
 
 
-@pytest.mark.parametrize(
-    ("levels", "detector"), [([np.nan] * 3, None), ([-200.0] * 3, None), ([1.0, 2, 3], "MIN PEAK")]
-)
-def test_a_blank_filler_or_minimum_trace_is_refused(levels, detector):
+@pytest.mark.parametrize(("levels", "detector"), [([np.nan] * 3, None), ([-200.0] * 3, None)])
+def test_a_blank_or_filler_trace_is_refused(levels, detector):
     with pytest.raises(InputError, match="no measured trace"):
         analyse("spectrum", [trace(Channel("1", "dBm", np.array(levels), detector))])

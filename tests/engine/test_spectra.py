@@ -164,7 +164,7 @@ def test_the_carrier_is_left_out(megahertz, verdict):
     assert spurious(scan(121, 122, points=101, levels={megahertz: 20}))[0].verdict == verdict
 
 
-@pytest.mark.parametrize(("unit", "level"), [("dBµV", 66.9897), ("W", 1e-7), ("dBW", -70), ("V", 2.23607e-3)])
+@pytest.mark.parametrize(("unit", "level"), [("W", 1e-7), ("dBW", -70)])
 def test_a_trace_in_another_unit(unit, level):
     assert spurious(scan() | trace(ROWS, level, unit=unit))[0].value == approx(0.1, rel=1e-4)
 

@@ -128,7 +128,7 @@ def test_an_overload_counts_below_the_readings_and_in_a_column(entered):
 COLUMNS = {
     "the second fails": ({"A (dBm)": QUIET, "B (dBm)": LOUD}, "fail"),
     "max hold fails": ({"Clear Write (dBm)": QUIET, "Max Hold (dBm)": LOUD}, "fail"),
-    "in another unit": ({"A (dBm)": QUIET, "B (dBµV)": LOUD + 107}, "fail"),
+    "in another unit": ({"A (dBm)": QUIET, "B (dBW)": LOUD - 30}, "fail"),
     "in no unit": ({"A (dBm)": QUIET, "B": LOUD}, "invalid"),
     "beside an average": ({"Average (dBm)": QUIET - 9, "Peak (dBm)": QUIET, "Min (dBm)": QUIET - 20}, "pass"),
     "an average over the peak": ({"Peak (dBm)": QUIET, "Average (dBm)": LOUD}, "invalid"),

@@ -27,7 +27,9 @@ _FLAGS = {
         "Align the analyser, let it choose the sweep time, and measure again",
     ),
     "ambient": Fault(
-        "ambient-trace", "the trace is named as one of the ambient", "Give the trace that shows the sample"
+        "ambient-trace",
+        "the file says that the trace is one of the ambient, without the sample",
+        "Give the trace that shows the sample",
     ),
 }
 
@@ -69,6 +71,7 @@ ROLES: dict[str, Callable[[Spectrum], Iterator[Fault]] | str] = {
     "rbw_ranges_hz": "The method constrains it, range by range.",
     "detector": "The method constrains it, as it does the entry's key.",
     "duration_s": "The method constrains it, as it does the entry's key.",
+    "longest_s": "The entry's duration must not contradict it.",
     "polarisation": "It has the role of the entry's key.",
     "trace_mode": _trace_mode,
     "vbw_hz": _video_bandwidth,
@@ -76,6 +79,7 @@ ROLES: dict[str, Callable[[Spectrum], Iterator[Fault]] | str] = {
     "flags": _flags,
     "processing": _processing,
     "name": "It has no bearing beyond the settings that it states.",
+    "digest": "It has no bearing, and only tells one trace from another.",
     "traces": "Each is judged as a trace of its own.",
     "set_aside": "Such a trace gives no pass, but holds its check if it would fail.",
 }

@@ -9,15 +9,25 @@ import numpy as np
 from pydantic import Field
 
 from compliance.engine.admission.ranges import under_thermal_noise
+from compliance.engine.admission.roles import family_of
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
 from compliance.engine.kinds.routes import by_substitution, over_path, substitution_keys
+from compliance.engine.kinds.scan_faults import not_radiated, too_narrow, with_advice, wrong_mode
 from compliance.engine.kinds.scan_figures import scan_figures
 from compliance.engine.kinds.scan_results import Scans
-from compliance.engine.kinds.scans import scan_of
+from compliance.engine.kinds.scans import Scan, scan_of
 from compliance.engine.kinds.search import Bandwidth, Range, Search
 from compliance.engine.kinds.trace_repeats import Judged, is_valid, of_each_file
-from compliance.engine.kinds.traces import Repeat, Stretch, common, in_words, spectrum_of, traces_of
+from compliance.engine.kinds.traces import (
+    Repeat,
+    Stretch,
+    bandwidths_hz,
+    common,
+    in_words,
+    spectrum_of,
+    traces_of,
+)
 from compliance.engine.limits import Bounds, Observed, judge
 from compliance.engine.method import REPEAT_IT, STATE_IT, Requirement
 from compliance.engine.points import Point
@@ -81,14 +91,16 @@ class Emissions(Rule):
             search = self._search(scope)
             files = scope.in_state(point, scope.offered(TRACE, pinned=True))
             traces = [trace for m in files for trace in traces_of(m)]
-            scans = [scan_of(trace, self.observed(scope, point, trace, TRACE), search) for trace in traces]
+            chosen = (spectrum for spectrum in map(spectrum_of, traces) if not spectrum.set_aside)
+            search = replace(search, is_swept=any(map(search.sweeps_carrier, chosen)))
+            scans = [self._scan(scope, point, trace, search) for trace in traces]
             components = list(self._components(scope, point, search))
             readings = [m for m, result in components if is_valid(result)]
             together = Scans(search, scans, readings, self.repeats, scope.answers)
             judged = list(of_each_file(scope, [(scan.trace, together.result(scan)) for scan in scans]))
             drawn = [scan for scan in scans if any(scan.trace is trace for trace, _ in judged)]
             title = f"{self.label}, {self.mode}" if self.mode != "transmitting" else self.label
-            results = [result for _, result in (*judged, *components)]
+            results = [with_advice(scope, result) for _, result in (*judged, *components)]
             yield self.check(scope, point, results, list(scan_figures(title, drawn, search)))
             try:
                 coverage = list(together.coverage())
@@ -100,12 +112,27 @@ class Emissions(Rule):
         self, scope: Scope, point: Point, measurement: Measurement, name: str, scale: Quantity | None = None
     ) -> Observed:
         observed = super().observed(scope, point, measurement, name, scale)
-        if name != TRACE or self.detector != "required" or spectrum_of(measurement).detector:
+        if name != TRACE:
             return observed
-        missed = Requirement(key="detector", one_of=("peak",), required=True).missed_by(
-            measurement, scope.answers
+        return replace(observed, faults=(*observed.faults, *self._trace_faults(scope, measurement)))
+
+    def _trace_faults(self, scope: Scope, trace: Measurement) -> Iterator[str]:
+        spectrum, peak = spectrum_of(trace), Requirement(key="detector", one_of=("peak",), required=True)
+        if self.detector == "required" and not spectrum.detector:
+            yield from filter(None, [peak.missed_by(trace, scope.answers)])
+        if not self.bandwidths:
+            yield from too_narrow(spectrum.frequency_hz, bandwidths_hz(spectrum))
+        if family_of(self, TRACE).coupling == "radiated":
+            yield from not_radiated(spectrum)
+
+    def _scan(self, scope: Scope, point: Point, trace: Measurement, search: Search) -> Scan:
+        observed = self.observed(scope, point, trace, TRACE)
+        scan = scan_of(trace, observed, search)
+        # A trace that was not chosen may well show another mode.
+        faults = () if spectrum_of(trace).set_aside else tuple(wrong_mode(scope, point, scan))
+        return (
+            scan_of(trace, replace(observed, faults=(*observed.faults, *faults)), search) if faults else scan
         )
-        return replace(observed, faults=(*observed.faults, missed)) if missed else observed
 
     def at_face_value(self, scope: Scope, measurement: Measurement) -> list[Result] | None:
         search = replace(self._search(scope), bandwidths=(), guard_factor=Fraction(0))
@@ -126,7 +153,7 @@ class Emissions(Rule):
         else:
             return None
         # Without a frequency it could lie in any range.
-        where_hz = [float(frequency.to("Hz"))] if frequency else [low for low, _ in wanted]
+        where_hz = search.meant_by(float(frequency.to("Hz"))) if frequency else [low for low, _ in wanted]
         limits = (search.limit_at(f) for f in where_hz if any(a <= f <= b for a, b in wanted))
         return [judge(power, Bounds(high=limit)) for limit in limits]
 
@@ -185,6 +212,8 @@ class Emissions(Rule):
 
     def _bandwidth_faults(self, search: Search, frequency_hz: float, rbw: Quantity | None) -> Iterator[Fault]:
         wanted = [b for b in self.bandwidths if b.has(frequency_hz)]
+        if rbw and not self.bandwidths:
+            yield from too_narrow(frequency_hz, float(rbw.to("Hz")))
         if rbw and wanted:
             rbw_hz = float(rbw.to("Hz"))
             is_beside = any(low <= frequency_hz <= high for low, high in search.beside_carriers(rbw_hz))

@@ -29,13 +29,14 @@ def too_noisy(where: str) -> Fault:
     )
 
 
-def thermal_faults(spectrum: Spectrum) -> Iterator[Fault]:
+def thermal_faults(spectrum: Spectrum, unstated_hz: float = 1) -> Iterator[Fault]:
     """No receiver's floor lies under kTB, so such a trace has a wrong unit, bandwidth or correction."""
     level = levels_dbm(spectrum)
     if level is None or not np.isfinite(level).any():
         return
     good = np.isfinite(level)
-    rbw_hz = np.maximum(bandwidths_hz(spectrum)[good], 1)
+    stated_hz = bandwidths_hz(spectrum)[good]
+    rbw_hz = np.where(stated_hz > 0, np.maximum(stated_hz, 1), unstated_hz)
     over_db = level[good] - 10 * np.log10(rbw_hz) - _THERMAL_DBM_PER_HZ
     centres, medians = _medians(over_db, max(len(over_db) // 5, _FEWEST_POINTS))
     if medians.min() < -_UNDER_THERMAL_DB:

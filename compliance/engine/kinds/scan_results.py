@@ -9,7 +9,7 @@ from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.scans import Doubt, Scan
 from compliance.engine.kinds.search import Search
-from compliance.engine.kinds.trace_repeats import is_earlier, repeats_state, states_of
+from compliance.engine.kinds.trace_repeats import is_earlier, is_elsewhere, repeats_state, states_of
 from compliance.engine.kinds.traces import (
     Repeat,
     Stretch,
@@ -134,17 +134,26 @@ class Scans:
         self, scan: Scan, stretches: list[Stretch], doubt: Doubt | None = None, *, by_its_file: bool
     ) -> list[Stretch]:
         left: list[Stretch] = []
-        for state in states_of(scan.trace, self.repeats, self.answers):
+        codes = codes_of(scan.observed.faults)
+
+        def is_placed(other: Measurement) -> bool:
+            """Only an emission that was seen ties its repeat to an azimuth and a height."""
+            return bool(doubt and not doubt.shows_emission) or not is_elsewhere(other, scan.trace, codes)
+
+        for state in states_of(scan.trace, codes, self.repeats, self.answers):
             repeated = [
                 stretch
                 for other in self.sound
                 if (other.trace.id != scan.trace.id or (by_its_file and not _is_same_sweep(other, scan)))
                 and (scan.observed.sound or not is_earlier(other.trace, scan.trace))
-                and repeats_state(other.trace, scan.trace, state, self.repeats)
+                and repeats_state(other.trace, state, self.repeats)
+                and is_placed(other.trace)
                 for stretch in other.covers
             ]
             if doubt and doubt.of_peaks:
-                readings = [m for m in self.readings if repeats_state(m, scan.trace, state, self.repeats)]
+                readings = [
+                    m for m in self.readings if repeats_state(m, state, self.repeats) and is_placed(m)
+                ]
                 later = [m for m in readings if scan.observed.sound or not is_earlier(m, scan.trace)]
                 repeated += _read_again(scan, doubt, later)
             left += without(stretches, repeated)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compliance.engine.kinds.noise import floor_of, stands_out, thermal_faults, too_noisy
-from compliance.engine.kinds.search import Search
+from compliance.engine.kinds.search import NARROWEST_HZ, Search
 from compliance.engine.kinds.skirt import skirt_of
 from compliance.engine.kinds.traces import (
     Bins,
@@ -46,6 +46,11 @@ class Doubt:
     # Its points lie in the band that is left out, so they show no level and only leave a hole.
     is_hole: bool = False
 
+    @property
+    def shows_emission(self) -> bool:
+        """The carrier's skirt and the noise only hide one."""
+        return self.of_peaks or self.fault is too_coarse
+
 
 @dataclass(frozen=True, eq=False)
 class Scan:
@@ -83,7 +88,7 @@ def scan_of(trace: Measurement, observed: Observed, search: Search, level: Value
     """`level` stands in for the trace's own levels in dBm, where only ratios count."""
     spectrum, wanted = spectrum_of(trace), search.wanted
     bins, level = Bins.of(spectrum.frequency_hz), levels_dbm(spectrum) if level is None else level
-    faults, notes = [*observed.faults, *thermal_faults(spectrum)], list(observed.notes)
+    faults, notes = [*observed.faults, *thermal_faults(spectrum, NARROWEST_HZ)], list(observed.notes)
     if level is None:
         cause = f"the trace is in {spectrum.unit or 'an unknown unit'}, which is no power"
         faults.append(Fault("unit", cause, "State its unit, or name the set-up that makes it a power"))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from compliance.engine.kinds.traces import Stretch, Values, common, without
+from compliance.engine.kinds.traces import Bins, Stretch, Values, bandwidths_hz, common, without
 from compliance.engine.limits import Bounds
 from compliance.engine.terms import Hertz
 from labsys.errors import InputError
@@ -23,9 +23,11 @@ from measurements.analysis.result import Spectrum
 # So many bandwidths from the carrier take in any filter's skirt, and the carrier's bin in a usual sweep.
 _SKIRT_WIDTHS = 25
 # A narrower filter would split a modulated emission into lines, and read it too low.
-_NARROWEST_HZ = 1000
+NARROWEST_HZ = 1000
 # A sweep around the carrier lies within this share of it.
 _AROUND_SHARE = 0.05
+# Nobody who searches a range reports an emission so many times above or below it.
+_FAR = 10
 
 
 class Span(Strict):
@@ -63,12 +65,17 @@ class Bandwidth(Span):
 
 @dataclass(frozen=True)
 class Search:
-    """`carriers` are the stretches around each carrier that are left out."""
+    """`carriers` are the stretches around each carrier that are left out.
+
+    A wide sweep with too narrow a bandwidth misses the method. Only once the carrier `is_swept` with the
+    right one is it a supplement, whose part beside the carrier counts.
+    """
 
     ranges: Sequence[Range]
     bandwidths: Sequence[Bandwidth] = ()
     carriers: Sequence[Stretch] = ()
     guard_factor: Fraction = Fraction(0)
+    is_swept: bool = False
 
     @property
     def wanted(self) -> list[Stretch]:
@@ -82,24 +89,30 @@ class Search:
         """Where two ranges meet, the stricter."""
         return min((r.max for r in self.ranges if r.has(frequency_hz)), key=lambda m: m.to("W"), default=None)
 
+    def meant_by(self, frequency_hz: float) -> list[float]:
+        """A frequency that lies far from every range may be a slip of its unit, such as kHz for MHz."""
+        if any(r.stretch[0] / _FAR <= frequency_hz <= r.stretch[1] * _FAR for r in self.ranges):
+            return [frequency_hz]
+        return [frequency_hz * 1000.0**power for power in (-2, -1, 1, 2, 3)]
+
     def beside_carriers(self, rbw_hz: float) -> list[Stretch]:
         """Where this bandwidth serves though it is too narrow, since the carrier blinds the right one."""
         return [
             (carrier_hz - reach_hz, carrier_hz + reach_hz)
             for carrier_hz in self.carriers_hz
             for b in self.bandwidths
-            if b.has(carrier_hz) and _NARROWEST_HZ <= rbw_hz < b.min.to("Hz")
+            if b.has(carrier_hz) and NARROWEST_HZ <= rbw_hz < b.min.to("Hz")
             for reach_hz in [_SKIRT_WIDTHS * float(b.max.to("Hz"))]
         ]
 
     def under_skirt(self, where: str) -> Fault:
-        zones = self.beside_carriers(_NARROWEST_HZ)
+        zones = self.beside_carriers(NARROWEST_HZ)
         near = f" within {show_hertz((zones[0][1] - zones[0][0]) / 2)} of the carrier" if zones else ""
         return Fault(
             "carrier-skirt",
             f"the carrier itself, as the analyser shows it, hides any emission {where}",
             "Sweep around the carrier in fine steps, through a notch filter or with a narrower bandwidth; "
-            f"one down to {show_hertz(_NARROWEST_HZ)} is accepted{near}",
+            f"one down to {show_hertz(NARROWEST_HZ)} is accepted{near}",
         )
 
     def with_right_bandwidth(self, spectrum: Spectrum) -> list[Stretch]:
@@ -112,5 +125,13 @@ class Search:
             ends_hz = np.array([max(low, first_hz), min(high, last_hz)])
             is_local = any((np.abs(ends_hz / c - 1) <= _AROUND_SHARE).all() for c in self.carriers_hz)
             allowed = [b.stretch for b in self.bandwidths if b.allows(rbw_hz)]
-            right += common([(low, high)], allowed + (self.beside_carriers(rbw_hz) if is_local else []))
+            beside = self.beside_carriers(rbw_hz) if is_local or self.is_swept else []
+            right += common([(low, high)], allowed + beside)
         return common(self.wanted, right)
+
+    def sweeps_carrier(self, spectrum: Spectrum) -> bool:
+        """Whether the trace reaches the surroundings of a carrier with the prescribed bandwidth."""
+        near = Bins.of(spectrum.frequency_hz).reaching(self.beside_carriers(NARROWEST_HZ))
+        widths_hz = np.unique(bandwidths_hz(spectrum)[near])
+        prescribed = [b for b in self.bandwidths if any(map(b.has, self.carriers_hz))]
+        return any(b.allows(float(rbw_hz)) for b in prescribed for rbw_hz in widths_hz)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from compliance.engine.limits import refused
 from compliance.engine.scope import Scope
 from compliance.engine.verdict import Verdict
 from labsys.faults import Fault
+from measurements.analysis.result import Spectrum
 from measurements.evidence import Measurement
 from measurements.evidence.entry import TRACE
 from measurements.evidence.exposure import seconds_between
@@ -19,17 +21,23 @@ from measurements.evidence.exposure import seconds_between
 Judged = tuple[Measurement, Result]
 # A modulation type and a polarisation. None stands for whatever the method takes.
 State = tuple[str | None, str | None]
+_OTHER_AZIMUTH_DEG, _SAME_HEIGHT_M = 10, Fraction(1, 4)
 
 
 def is_valid(result: Result) -> bool:
     return result.verdict in (Verdict.PASS, Verdict.FAIL)
 
 
-def states_of(trace: Measurement, repeats: Sequence[Repeat], answers: Answers) -> list[State]:
-    """What must be measured again to repeat a trace. One that leaves a key out stands for all its values."""
+def states_of(
+    trace: Measurement, codes: Sequence[str], repeats: Sequence[Repeat], answers: Answers
+) -> list[State]:
+    """What must be measured again to repeat a trace that was refused with these codes.
+
+    One that leaves a key out stands for all its values. So does one whose key was itself the fault.
+    """
 
     def values(key: str) -> list[str | None]:
-        stated: str | None = getattr(trace.entry, key)
+        stated: str | None = None if key in codes else getattr(trace.entry, key)
         asked: list[str | None] = [r.value for r in repeats if r.key == key and _may_hold(r, answers)]
         return [stated] if stated or not asked else asked
 
@@ -43,18 +51,27 @@ def _may_hold(repeat: Repeat, answers: Answers) -> bool:
         return True
 
 
-def repeats_state(other: Measurement, trace: Measurement, state: State, repeats: Sequence[Repeat]) -> bool:
+def repeats_state(other: Measurement, state: State, repeats: Sequence[Repeat]) -> bool:
     modulation, polarisation = state
-    entry, azimuth = other.entry, trace.entry.azimuth
+    entry = other.entry
     # Evidence that names no polarisation has the prescribed one, which is vertical unless both are asked for.
     unnamed = {"vertical", *(r.value for r in repeats if r.key == "polarisation")}
     sides = {entry.polarisation} if entry.polarisation else unnamed
-    turned = azimuth and entry.azimuth and (azimuth.to("deg") - entry.azimuth.to("deg")) % 360
-    return (
-        (None in (modulation, entry.modulation) or modulation == entry.modulation)
-        and (polarisation is None or polarisation in sides)
-        and not turned
+    return (None in (modulation, entry.modulation) or modulation == entry.modulation) and (
+        polarisation is None or polarisation in sides
     )
+
+
+def is_elsewhere(other: Measurement, trace: Measurement, codes: Sequence[str]) -> bool:
+    """At another azimuth or height. Evidence that names none was taken where the level is highest."""
+    new, old = other.entry, trace.entry
+    if old.azimuth and new.azimuth and "azimuth" not in codes:
+        turned_deg = abs((old.azimuth.to("deg") - new.azimuth.to("deg") + 180) % 360 - 180)
+        if turned_deg >= _OTHER_AZIMUTH_DEG:
+            return True
+    if old.height and new.height and "height" not in codes:
+        return abs(old.height.to("m") - new.height.to("m")) > _SAME_HEIGHT_M
+    return False
 
 
 def is_earlier(other: Measurement, trace: Measurement) -> bool:
@@ -67,12 +84,12 @@ def with_repeats(judged: Sequence[Judged], repeats: Sequence[Repeat], answers: A
     """For a mask, whose every valid trace covers its whole span: a repeated trace is suspect no longer."""
     valid = [trace for trace, result in judged if is_valid(result) and not spectrum_of(trace).set_aside]
 
-    def is_repeated(trace: Measurement) -> bool:
-        states = states_of(trace, repeats, answers)
-        later = [other for other in valid if not is_earlier(other, trace)]
-        return all(any(repeats_state(other, trace, state, repeats) for other in later) for state in states)
+    def is_repeated(trace: Measurement, codes: Sequence[str]) -> bool:
+        states = states_of(trace, codes, repeats, answers)
+        later = [m for m in valid if not is_earlier(m, trace) and not is_elsewhere(m, trace, codes)]
+        return all(any(repeats_state(other, state, repeats) for other in later) for state in states)
 
-    return [(t, replace(r, suspect=False) if r.suspect and is_repeated(t) else r) for t, r in judged]
+    return [(t, replace(r, suspect=False) if r.suspect and is_repeated(t, r.codes) else r) for t, r in judged]
 
 
 def of_each_file(scope: Scope, judged: Sequence[Judged]) -> Iterator[Judged]:
@@ -102,16 +119,17 @@ def _hidden(name: str) -> Fault:
         "other-trace",
         f"the file's trace '{name}', which was not chosen, is over the limit",
         "Enter that trace as a measurement of its own. If it does not show the sample, "
-        "name the columns of readings without it",
+        "name it 'Ambient' in the file, or export the file without it",
     )
 
 
 def _is_taken(trace: Measurement, measurements: Iterable[Measurement]) -> bool:
     own = spectrum_of(trace)
     others = (spectrum_of(each) for m in measurements if m.id != trace.id for each in traces_of(m))
-    return any(
-        not other.set_aside
-        and other.name == own.name
-        and np.array_equal(other.level, own.level, equal_nan=True)
-        for other in others
-    )
+    return any(not other.set_aside and _is_same(other, own) for other in others)
+
+
+def _is_same(one: Spectrum, other: Spectrum) -> bool:
+    if one.digest and other.digest:
+        return one.digest == other.digest
+    return one.name == other.name and np.array_equal(one.level, other.level, equal_nan=True)

@@ -74,6 +74,10 @@ def read(path: Path, hints: Hints) -> Table:
     table.format = "Excel workbook" if table.format == "table" else f"{table.format} in a workbook"
     if len(book.sheets) > 1 and not hints.sheet:
         table.warnings.append(f"The sheet '{sheet}' was read; no other has readings that can be read.")
+    if table.kind == "spectrum" and (hints.sheet or hints.channel_columns):
+        table.unchosen = [
+            (name, whole) for name in book.sheets for whole in tables.every_trace(book.chunks(name), hints)
+        ]
     return table
 
 

@@ -1,6 +1,7 @@
 """The one reader of tables: text or a workbook's sheet, from a known instrument or any other."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,23 @@ from measurements.readers.tables.settings import Settings
 def read(path: Path, hints: Hints) -> Table:
     limits.TABLE_BYTES.check(path.stat().st_size)
     with path.open("rb") as file:
-        return read_chunks(source.chunks(file), hints)
+        table = read_chunks(source.chunks(file), hints)
+        if table.kind == "spectrum" and hints.channel_columns:
+            file.seek(0)
+            table.unchosen = [("", whole) for whole in every_trace(source.chunks(file), hints)]
+    return table
+
+
+def every_trace(chunks: Iterable[bytes], hints: Hints) -> list[Table]:
+    """The table with all its columns, if it is a spectrum that can be read so."""
+    if hints.channel_columns:
+        # The unit was given for the chosen columns, and the others may be anything.
+        hints = replace(hints, channel_columns=Hints().channel_columns, y_unit=None)
+    try:
+        table = read_chunks(chunks, hints)
+    except InputError:
+        return []
+    return [table] if table.kind == "spectrum" else []
 
 
 def read_chunks(chunks: Iterable[bytes], hints: Hints) -> Table:

@@ -4,7 +4,8 @@ import re
 
 from measurements.readers.tables import cells, numbers, units
 from measurements.readers.tables.cells import Row
-from measurements.readers.tables.layouts import Layout
+from measurements.readers.tables.layouts import ORDINARY, Layout
+from measurements.readers.tables.listed import listed_in
 
 # Each maker's word for a setting, in lower case, with all but letters and digits left out.
 _WORDS = {
@@ -33,7 +34,11 @@ _WORDS = {
     "normalise": "normalize normalise normalization normalisation",
     "smoothing": "smoothing tracesmoothing smoothingstate",
     "density": "psdmode",
-    "polarisation": "polarisation polarization antennapolarisation antennapolarization pol",
+    "polarisation": "polarisation polarization antennapolarisation antennapolarization pol "
+    "polarity antennapolarity antennapol antpol antpolarity antpolarisation antpolarization",
+    "sweeps": "sweepcount sweeps numberofsweeps",
+    "sweep_time": "sweeptime swt",
+    "sweeping": "sweepmode sweep sweepcontrol",
     "offset": "leveloffset refoffset refleveloffset referenceleveloffset externalgain",
     "transducer": "transducer primarytransducer secondarytransducer antennafactor",
     "corrections": "applycorrections amplitudecorrection",
@@ -69,6 +74,7 @@ class Settings:
         self._values: dict[str, Row] = {}
         self._units: dict[str, str | None] = {}
         self._skipping = False
+        self._listed: set[str] = set()  # the settings that only a line of free text has given
 
     def read(self, header: list[Row]) -> None:
         """Add the lines before one more block."""
@@ -85,8 +91,20 @@ class Settings:
                 self._values["origin"] = row[lower.index("start") :][:1]
                 self._values["interval"] = row[lower.index("increment") :][:1]
             else:
-                self._read_line(row)
+                self._read_with_list(row)
         self._note_filters()
+
+    def _read_with_list(self, row: Row) -> None:
+        """Free text never overrules a line that gives a setting by itself."""
+        listed = listed_in(row) if self.layout is ORDINARY else {}
+        before, soft = dict(self._values), set(self._listed)
+        self._read_line(row)
+        for key, value in listed.items():
+            setting = _SETTING[key.replace(" ", "")]
+            is_unread = len(listed) > 1 or self._values.get(setting) is before.get(setting)
+            if is_unread and (setting in soft or setting not in before):
+                self._set(key, [value])
+                self._listed.add(setting)
 
     def _read_line(self, row: Row) -> None:
         if match := _FIELDFOX.fullmatch(row[0]):
@@ -127,6 +145,7 @@ class Settings:
                 self.transducers.append(f"a level offset of {offset[0]:g} dB")
         elif not (setting == "detector" and self._skipping):
             self._values[setting], self._units[setting] = values, unit
+            self._listed.discard(setting)
             if self._describes(word):
                 self._described[(self.text("described") or "").lower(), setting] = values[0]
             if setting == "rbw":

@@ -16,6 +16,9 @@ _FLAGS = {
 }
 _OF_A_FLAG = r"(?: ?(?:flag|state|status|detected|occurred|indicator|count))?"
 _STATUS = re.compile(r"(?i).*(status|state|warning|message|error|flag|alarm|calibration)s?")
+_SAMPLE = r"(?i)(?:eut|dut|uut|beacon)(?: ?(?:state|status|power|mode))?[ ;:=]+(?:switched |powered )?"
+# An analyser needs time between two sweeps, but no more than this and the sweep's own time again.
+_BETWEEN_SWEEPS_S = 1.0
 _PROCESSING = {
     "math": "trace arithmetic",
     "normalise": "normalising",
@@ -47,7 +50,18 @@ def sweep_of(settings: Settings, name: str, nth: int, ends_hz: tuple[float, floa
         mode=_mode(settings, name, nth),
         processing=tuple(words for key, words in _PROCESSING.items() if _is_on(settings, key, nth)),
         polarisation=settings.text("polarisation", nth),
+        longest_s=_longest_s(settings, name, nth),
     )
+
+
+def _longest_s(settings: Settings, name: str, nth: int) -> float | None:
+    """An analyser that sweeps continuously goes on holding its peaks, whatever count is set."""
+    count, sweep_s = settings.number("sweeps") or 0, settings.number("sweep_time") or 0
+    sweeping = (settings.text("sweeping") or "").lower()
+    is_counted = count == 1 or "single" in sweeping or not _mode(settings, name, nth)
+    if count < 1 or sweep_s <= 0 or "cont" in sweeping or not is_counted:
+        return None
+    return count * (2 * sweep_s + _BETWEEN_SWEEPS_S)
 
 
 def _is_off(settings: Settings, key: str, nth: int) -> bool:
@@ -81,7 +95,7 @@ def _mode(settings: Settings, name: str, nth: int) -> str | None:
 
 def flags_in(rows: Iterable[Row]) -> list[str]:
     """The warnings that a file's text gives: "Overload;Yes", "# Status: IF OVLD", or "UNCAL" alone."""
-    found = []
+    found, is_off, is_on = [], False, False
     for row in rows:
         line = ";".join(cell for cell in row if cell)[:300].strip("#!%*; ").replace("_", " ")
         key, value = (part.strip() for part in [*re.split(r"[;:=]+", line, maxsplit=1), ""][:2])
@@ -95,4 +109,6 @@ def flags_in(rows: Iterable[Row]) -> list[str]:
                 found.append(flag)
         if key.lower() == "calibrated" and value.lower() in ("no", "false", "0"):
             found.append("uncalibrated")
-    return list(dict.fromkeys(found))
+        is_off |= bool(re.fullmatch(f"{_SAMPLE}(?:off|absent|removed)", line))
+        is_on |= bool(re.fullmatch(f"{_SAMPLE}on", line))
+    return list(dict.fromkeys([*found, *(["ambient"] if is_off and not is_on else [])]))

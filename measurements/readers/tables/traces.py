@@ -47,7 +47,9 @@ def of_block(columns: list[Series], settings: Settings, hints: Hints, *, level_f
     if hints.channel_columns and units.base((counted or scaled[id(axes[0])])[1]) == "Hz":
         others = [c for c in series.readings(columns, axes, Hints()) if c not in measured]
         if levels := [c.label for c in others if (c.unit or "").startswith("dB")]:
-            settings.warnings.append(f"Not chosen, and so not judged: {', '.join(levels)}.")
+            settings.warnings.append(
+                f"Not chosen, and so not judged unless they would fail: {', '.join(levels)}."
+            )
     for column in measured:
         nth = sum(n < column.number for n in traces) if len(axes) > 1 else max(column.number - traces[0], 0)
         own = [each for each in axes if each.number < column.number] or axes[:1]
