@@ -10,6 +10,7 @@ from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.serializers import ValueField, VerdictField
 from compliance.engine import Check, Verdict
+from compliance.engine.evaluation import Check, Result
 from compliance.engine.scope import lies_under
 from compliance.engine.verdict import worst
 from compliance.grid.lines import fixed_keys
@@ -121,7 +122,7 @@ class MeasurementVerdictViewSet(ScopedViewSet[Measurement]):
     @extend_schema(responses=MeasurementVerdictSerializer)
     @action(["get"], detail=True)
     def verdict(self, request: Request, pk: str) -> Response:
-        """What this measurement gave in each check that it serves."""
+        """The worst that this measurement gave in each check that it serves."""
         row = self.get_object()
         require(self.user, "verdict.read")
         served: list[dict[str, Any]] = []
@@ -132,12 +133,17 @@ class MeasurementVerdictViewSet(ScopedViewSet[Measurement]):
             served += [
                 vars(check) | vars(result) | {"campaign": campaign.pk, "check_verdict": check.verdict}
                 for check in evaluation.checks
-                for result in check.results
-                if row.reference in result.evidence
+                if (result := _worst_from(row, check))
             ]
         verdict = worst(each["verdict"] for each in served) if served else Verdict.INCOMPLETE
         answer = {"verdict": verdict, "checks": served, "reasons": [] if served else reasons}
         return Response(MeasurementVerdictSerializer(answer).data)
+
+
+def _worst_from(row: Measurement, check: Check) -> Result | None:
+    """A capture gives a check its lowest and its highest value."""
+    own = (result for result in check.results if row.reference in result.evidence)
+    return min(own, key=lambda result: weight(result.verdict), default=None)
 
 
 def _why_not_evidence(row: Measurement) -> list[str]:

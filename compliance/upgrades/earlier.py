@@ -2,8 +2,10 @@
 
 import logging
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
+from django.db import OperationalError
 from django.db.models import F, Q
 
 from compliance.campaigns.judging import judge
@@ -35,7 +37,8 @@ def keep_verdicts(*, most: int) -> None:
             _log.exception("%s could not be judged", campaign.reference)
             checks = {}
         fields = {"revision": campaign.revision, "checks": checks}
-        KeptVerdicts.objects.update_or_create(campaign=campaign, defaults=fields)
+        with suppress(OperationalError):  # While a long write holds the database, the next turn will do.
+            KeptVerdicts.objects.update_or_create(campaign=campaign, defaults=fields)
 
 
 def verdicts_before(change: VerdictChange) -> tuple[str, Checks]:

@@ -108,4 +108,4 @@ def test_real_files_are_read_and_plotted(samples, server, page):
         (1001, -88.2805, -16.8317), abs=1e-3
     )
     assert (frequencies_mhz[0], frequencies_mhz[-1]) == pytest.approx((9.99001, 19990.01))
-    expect(page.get_by_text("300 kHz")).to_be_visible()
+    expect(page.locator("dt:text-is('Bandwidth') + dd")).to_have_text("300 kHz")
