@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import lock, start_campaign, take_latest_declaration
 from compliance.declarations.answers import faults_of, usable_answers, with_answers
+from compliance.declarations.forms import differences
+from compliance.engine.judging import questions
 from compliance.portal import letters
 from compliance.portal.checklist import checklist, unanswered
-from compliance.portal.models import DECLARATION, WAIVER, ClientRequest, Item, ItemState, RequestState
-from compliance.portal.supplying import TERMS, hold, known_product
+from compliance.portal.models import DECLARATION, TERMS, WAIVER, ClientRequest, Item, ItemState, RequestState
+from compliance.portal.supplying import hold, known_product
+from compliance.portal.versions import line_facts, require_seen, term_facts
 from compliance.waivers.services import submit_waiver
 from equipment.models import Declaration, Sample
 from equipment.services import create_product, create_sample, declare
@@ -24,7 +28,7 @@ from labsys.records import save_checked
 
 
 @transaction.atomic
-def decide(*, user: User, item: Item, accept: bool, comment: str = "") -> None:
+def decide(*, user: User, item: Item, accept: bool, comment: str = "", version: str = "") -> None:
     """Accept or return one version. The client hears when nothing is left to answer."""
     require(user, "request.answer")
     request = item.request
@@ -34,6 +38,7 @@ def decide(*, user: User, item: Item, accept: bool, comment: str = "") -> None:
         why = {"draft": "has not been sent", "replaced": "has been replaced by a later one"}
         cause = f"This version of “{item}” {why.get(item.state, 'has been answered already')}"
         raise InputError(cause, remedy="Look at the request again")
+    require_seen(version, term_facts(request))  # What has been sent never changes, but its terms can.
     if not accept and not comment.strip():
         raise InputError("the comment is missing", place="comment", remedy="Say what the client should mend")
     item.state = ItemState.ACCEPTED if accept else ItemState.RETURNED
@@ -54,14 +59,18 @@ def _declare(user: User, request: ClientRequest, item: Item) -> Declaration:
             user=user, client=request.client, **snapshot(request, ("model", "manufacturer", "description"))
         )
         request.save()
-    latest, definitions = request.declared, request.definitions
+    latest, definitions = request.product.declaration, request.definitions
     remedy = "Return it, so that the client looks at it again"
     if faults := faults_of(definitions, item.values):
         raise faults[0]
     answers = usable_answers(definitions, item.values)[0]
     values = with_answers(definitions, latest.values if latest else {}, answers)
-    if latest and latest.version != item.based_on and latest.values != values:
-        raise InputError(f"Version {latest.version} was made after the client wrote this", remedy=remedy)
+    if (unseen := _unseen(request, item)) and (
+        undone := differences(questions(definitions), unseen.values, values)
+    ):
+        told = "; ".join(f"{label}: “{old or 'open'}”, here “{new or 'open'}”" for label, old, new in undone)
+        cause = f"Version {unseen.version} was made after the client wrote this, and differs from it ({told})"
+        raise InputError(cause, remedy=remedy)
     if missing := unanswered(definitions, values):
         raise InputError(f"The declaration leaves open: {missing[0].label}", remedy=remedy)
     made = declare(
@@ -70,6 +79,14 @@ def _declare(user: User, request: ClientRequest, item: Item) -> Declaration:
     if request.campaign and not request.campaign.is_frozen:
         take_latest_declaration(user=user, campaign=request.campaign)
     return made
+
+
+def _unseen(request: ClientRequest, item: Item) -> Declaration | None:
+    """The last version made since the client wrote this, apart from those that only other requests follow."""
+    others = Item.objects.exclude(request=request).exclude(declaration=None).values("declaration")
+    newer = Declaration.objects.filter(product=request.product, version__gt=item.based_on)
+    followed = request.campaign.declaration_id if request.campaign else None
+    return newer.filter(~Q(pk__in=others) | Q(pk=followed)).first()
 
 
 def _pass_on(user: User, campaign: Campaign, item: Item) -> None:
@@ -125,12 +142,14 @@ def obstacle(request: ClientRequest) -> str:
 
 
 @transaction.atomic
-def accept_request(*, user: User, request: ClientRequest, comment: str = "") -> None:
+def accept_request(*, user: User, request: ClientRequest, comment: str = "", version: str = "") -> None:
     """The lab takes the work on. Documents that are still missing may follow."""
     require(user, "request.answer")
     hold(user, request)
     if request.state != RequestState.SUBMITTED:
         raise InputError(f"{request.reference} does not wait to be accepted", remedy="Look at it again")
+    lines = checklist(request, with_drafts=False)
+    require_seen(version, [*term_facts(request), *line_facts(request, *lines)])
     if why := obstacle(request):
         raise InputError(why)
     request.state, request.answer = RequestState.ACCEPTED, comment
@@ -143,7 +162,7 @@ def accept_request(*, user: User, request: ClientRequest, comment: str = "") -> 
 
 @transaction.atomic
 def start_testing(
-    *, user: User, request: ClientRequest, sample: Sample | None = None, **receipt: Any
+    *, user: User, request: ClientRequest, sample: Sample | None = None, version: str = "", **receipt: Any
 ) -> Campaign:
     """Receive the sample, unless the lab has it already, and start the campaign on the request's terms."""
     require(user, "request.answer")
@@ -154,6 +173,8 @@ def start_testing(
         raise InputError(f"{request.campaign.reference} has already been started for this request")
     if sample and sample.product != request.product:
         raise InputError(f"this is no sample of {request.product}", place="sample")
+    lines = checklist(request, with_drafts=False)
+    require_seen(version, [*term_facts(request), *line_facts(request, lines[0])])
     as_requested = snapshot(request, ("serial", "hardware_version", "software_version"))
     request.campaign = campaign = start_campaign(
         user=user,
@@ -161,6 +182,7 @@ def start_testing(
         standards=request.standards,
         title=request.order_number,
         decision_rule={"kind": "guard-band"} if request.guard_band else {},
+        declaration=request.declared,
     )
     request.save()
     for line in checklist(request, with_drafts=False):

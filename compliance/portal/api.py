@@ -11,16 +11,13 @@ from rest_framework.serializers import Serializer
 from compliance.campaigns.judging import refresh_summaries
 from compliance.campaigns.models import Campaign
 from compliance.declarations.answers import checked_answers, usable_answers
-from compliance.declarations.serializers import (
-    EffectSerializer,
-    OpenDeclarationSerializer,
-    ProposalSerializer,
-)
+from compliance.declarations.serializers import EffectSerializer, ProposalSerializer
 from compliance.engine.judging import questions
 from compliance.portal import answering, supplying
 from compliance.portal import serializers as shapes
 from compliance.portal.checklist import answers_of, checklist, effect_of_answers, unanswered
 from compliance.portal.models import ClientRequest, Item, ItemFile
+from compliance.portal.versions import request_version
 from labsys.accounts.permissions import require
 from labsys.rest.files import NamedFileViewSet
 from labsys.rest.scoping import ScopedViewSet
@@ -42,10 +39,10 @@ class RequestViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedVie
     def _show(self, row: ClientRequest, status: int = 200) -> Response:
         return Response(self.get_serializer(self.get_queryset().get(pk=row.pk)).data, status=status)
 
-    def _do(self, what: str, service: Callable[..., object], shape: type[Serializer[Any]] | None) -> Response:
+    def _do(self, what: str, service: Callable[..., object], shape: type[Serializer[Any]]) -> Response:
         row = self.get_object()
         require(self.user, what)
-        service(user=self.user, request=row, **(valid_data(shape, self.request) if shape else {}))
+        service(user=self.user, request=row, **valid_data(shape, self.request))
         return self._show(row)
 
     @extend_schema(request=shapes.TestTermsSerializer, responses={201: shapes.TestingRequestSerializer})
@@ -55,14 +52,14 @@ class RequestViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedVie
         terms = valid_data(shapes.TestTermsSerializer, request)
         return self._show(supplying.open_request(user=self.user, **terms), 201)
 
-    @extend_schema(request=shapes.TestTermsSerializer)
+    @extend_schema(request=shapes.ChangedTermsSerializer)
     def update(self, request: Request, pk: str) -> Response:
         """A client changes its terms, until the lab has accepted something."""
-        return self._do("request.make", supplying.change_request, shapes.TestTermsSerializer)
+        return self._do("request.make", supplying.change_request, shapes.ChangedTermsSerializer)
 
-    @extend_schema(methods=["GET"], responses=OpenDeclarationSerializer)
+    @extend_schema(methods=["GET"], responses=shapes.RequestDeclarationSerializer)
     @extend_schema(
-        methods=["PUT"], request=shapes.DraftAnswersSerializer, responses=OpenDeclarationSerializer
+        methods=["PUT"], request=shapes.DraftAnswersSerializer, responses=shapes.RequestDeclarationSerializer
     )
     @action(["get", "put"], detail=True)
     def declaration(self, request: Request, pk: str) -> Response:
@@ -71,13 +68,15 @@ class RequestViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedVie
             self._do("request.make", supplying.save_declaration, shapes.DraftAnswersSerializer)
         row = self.get_object()
         definitions = row.definitions
-        values = answers_of(row, checklist(row, with_drafts=not self.user.is_lab)[0])
+        lines = checklist(row, with_drafts=not self.user.is_lab)
+        values = answers_of(row, lines[0])
         declaration = {
             "values": usable_answers(definitions, values)[0],
             "open": [question.key for question in unanswered(definitions, values)],
             "questions": questions(definitions),
+            "version": request_version(row, lines),
         }
-        return Response(OpenDeclarationSerializer(declaration).data)
+        return Response(shapes.RequestDeclarationSerializer(declaration).data)
 
     @extend_schema(request=ProposalSerializer, responses=EffectSerializer)
     @action(["post"], detail=True)
@@ -99,11 +98,11 @@ class RequestViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedVie
         """A client drops an item's draft."""
         return self._do("request.make", supplying.discard_draft, shapes.ItemKeySerializer)
 
-    @extend_schema(request=None)
+    @extend_schema(request=shapes.RequestVersionSerializer)
     @action(["post"], detail=True)
     def submit(self, request: Request, pk: str) -> Response:
         """A client sends all its drafts to the lab."""
-        return self._do("request.make", supplying.submit, None)
+        return self._do("request.make", supplying.submit, shapes.RequestVersionSerializer)
 
     @extend_schema(request=ReasonSerializer)
     @action(["post"], detail=True)
@@ -148,8 +147,8 @@ class RequestItemViewSet(mixins.RetrieveModelMixin, ScopedViewSet[Item]):
 
     def _decide(self, *, accept: bool) -> Response:
         item = self.get_object()
-        comment = valid_data(shapes.LabCommentSerializer, self.request)
-        answering.decide(user=self.user, item=item, accept=accept, **comment)
+        answer = valid_data(shapes.LabCommentSerializer, self.request)
+        answering.decide(user=self.user, item=item, accept=accept, **answer)
         return Response(self.get_serializer(item).data)
 
     @extend_schema(request=shapes.LabCommentSerializer)

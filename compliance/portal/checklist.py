@@ -55,6 +55,12 @@ class Line:
         return next(iter(self.versions), None)
 
     @property
+    def note(self) -> str:
+        """What its next version starts with. An accepted change keeps its reason to itself."""
+        is_spent = self.kind == DECLARATION and self.state == ItemState.ACCEPTED
+        return self.item.note if self.item and not is_spent else ""
+
+    @property
     def sent(self) -> list[Item]:
         return [item for item in self.versions if item.state != ItemState.DRAFT]
 
@@ -124,7 +130,7 @@ def line_of(request: ClientRequest, key: str) -> Line:
 
 
 def answers_of(request: ClientRequest, line: Line) -> dict[str, Any]:
-    """What the client starts from: its own answers while they are under way, or else the product's."""
+    """What the client starts from: its own answers while they are under way, or else the declared ones."""
     if line.item and line.item.state != ItemState.ACCEPTED:
         return dict(line.item.values)
     return dict(request.declared.values) if request.declared else {}
@@ -140,10 +146,10 @@ def unanswered(definitions: Sequence[Definition], values: dict[str, Any]) -> lis
     return open_questions(definitions, usable_answers(definitions, values)[0])
 
 
-def needs_of(request: ClientRequest) -> list[Line]:
+def needs_of(request: ClientRequest, *, with_drafts: bool = True) -> list[Line]:
     if request.state == RequestState.CLOSED or (request.campaign and request.campaign.is_frozen):
         return []
-    return [line for line in checklist(request) if line.is_clients_turn]
+    return [line for line in checklist(request, with_drafts=with_drafts) if line.is_clients_turn]
 
 
 def supplied_for(campaign: Campaign, standard: str, clause: str) -> list[Item]:

@@ -4,8 +4,7 @@ from django import forms
 from django.utils import timezone
 
 from compliance.campaigns.standards import standard_choices
-from compliance.portal.models import ClientRequest, Item
-from compliance.portal.supplying import TERMS
+from compliance.portal.models import TERMS, ClientRequest, Item
 from equipment.models import Sample
 from equipment.services import SAMPLE_FIELDS
 from labsys.web.forms import DateField, FilesField, RecordForm
@@ -27,7 +26,11 @@ class RequestForm(RecordForm):
     )
 
 
-class NoteForm(forms.Form):
+class _SeenForm(forms.Form):
+    version = forms.CharField(widget=forms.HiddenInput, required=False)
+
+
+class NoteForm(_SeenForm):
     note = _text(label="Note to the lab", required=False)
 
     def __init__(self, data: Any, *, is_change: bool, **options: Any) -> None:
@@ -36,14 +39,14 @@ class NoteForm(forms.Form):
             self.fields["note"].help_text = "If an answer changes, say why."
 
 
-class DocumentForm(forms.Form):
+class DocumentForm(_SeenForm):
     remove = forms.MultipleChoiceField(
         label="Remove these earlier files", widget=forms.CheckboxSelectMultiple, required=False
     )
     note = _text(label="Note to the lab", required=False, help_text="Such as the pages that matter.")
 
-    def __init__(self, data: Any, files: Any, *, item: Item | None) -> None:
-        super().__init__(data, files, initial={"note": item.note if item else ""})
+    def __init__(self, data: Any, files: Any, *, item: Item | None, initial: dict[str, str]) -> None:
+        super().__init__(data, files, initial=initial)
         self.fields["files"] = FilesField(required=False)
         remove: Any = self.fields["remove"]
         remove.choices = [(file.name, file.name) for file in item.files.all()] if item else []
@@ -74,7 +77,7 @@ class CloseForm(forms.Form):
     reason = _text(help_text="The other side reads it.")
 
 
-class ReceiptForm(RecordForm):
+class ReceiptForm(RecordForm, _SeenForm):
     """Filled in from the request."""
 
     model = Sample

@@ -1,6 +1,7 @@
-from typing import Self
+from typing import ClassVar, Self, TypeVar
 
 from django.conf import settings
+from django.contrib.auth.models import AnonymousUser
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -9,12 +10,19 @@ from compliance.campaigns.models import Campaign
 from compliance.campaigns.standards import available_standards
 from compliance.engine import Definition
 from equipment.models import Declaration, Product
-from labsys.accounts.models import Client
+from labsys.accounts.models import Client, User
+from labsys.audit.models import AuditEntry, private_entries
 from labsys.files.models import NamedFile
 from labsys.records import ScopedQuerySet
 
 DECLARATION = "declaration"
 WAIVER = "waiver"
+TERMS = (
+    *("model", "manufacturer", "description", "standards", "order_number", "guard_band"),
+    *("serial", "hardware_version", "software_version"),
+)
+
+_Model = TypeVar("_Model", bound=models.Model, covariant=True)
 
 
 class RequestState(models.TextChoices):
@@ -33,12 +41,37 @@ class ItemState(models.TextChoices):
     REPLACED = "replaced"  # A later version came before the lab had answered.
 
 
-class ClientRequestQuerySet(ScopedQuerySet["ClientRequest"]):
+class _SentQuerySet(ScopedQuerySet[_Model]):
+    """Rows that are `unsent` belong to their client alone."""
+
+    unsent: ClassVar[models.Q]
+
+    def visible_to(self, user: User | AnonymousUser) -> Self:
+        rows = super().visible_to(user)
+        return rows.exclude(self.unsent) if user.is_authenticated and user.is_lab else rows
+
+
+@private_entries
+def _unsent_work() -> models.Q:
+    """These are known by their actions, so that it also holds for entries that earlier releases stored."""
+    sent = AuditEntry.objects.filter(
+        action="request.submitted", target=models.OuterRef("target"), number__lt=models.OuterRef("number")
+    )
+    return (
+        models.Q(action__in=["item.drafted", "item.discarded"])
+        # A request that the lab opens has its campaign as the parent.
+        | models.Q(action="request.opened", parent__startswith="accounts.client:")
+        | models.Q(models.Q(action__in=["request.changed", "request.withdrawn"]), ~models.Exists(sent))
+    )
+
+
+class ClientRequestQuerySet(_SentQuerySet["ClientRequest"]):
     client_path = "client"
+    unsent = models.Q(submitted_at=None, campaign=None)
 
     def in_full(self) -> Self:
         items = Item.objects.select_related("written_by", "decided_by", "declaration", "waiver")
-        rows = self.select_related("client", "product", "campaign__sample__product")
+        rows = self.select_related("client", "product", "campaign__sample__product", "campaign__declaration")
         return rows.prefetch_related(models.Prefetch("items", items), "items__files")
 
     def waiting_for_lab(self) -> Self:
@@ -110,8 +143,16 @@ class ClientRequest(models.Model):
 
     @property
     def declared(self) -> Declaration | None:
-        """The product's latest version, whoever made it."""
+        """The last version that was accepted here or that its campaign took, and until then the product's."""
+        own = [item.declaration for item in self.items.all() if item.declaration]
+        own += [self.campaign.declaration] if self.campaign and self.campaign.declaration else []
+        if own:
+            return max(own, key=lambda declaration: declaration.version)
         return self.product.declaration if self.product else None
+
+    @property
+    def decision_rule(self) -> str:
+        return "ILAC-G8 guard band" if self.guard_band else "The measured value decides"
 
     @property
     def awaits_sample(self) -> bool:
@@ -128,8 +169,9 @@ class ClientRequest(models.Model):
         return self.state in (RequestState.DRAFT, RequestState.SUBMITTED) and not settled
 
 
-class ItemQuerySet(ScopedQuerySet["Item"]):
+class ItemQuerySet(_SentQuerySet["Item"]):
     client_path = "request__client"
+    unsent = models.Q(state=ItemState.DRAFT)
 
 
 class Item(models.Model):
@@ -175,8 +217,9 @@ class Item(models.Model):
         return self.key.partition("-")[0]
 
 
-class ItemFileQuerySet(ScopedQuerySet["ItemFile"]):
+class ItemFileQuerySet(_SentQuerySet["ItemFile"]):
     client_path = "item__request__client"
+    unsent = models.Q(item__state=ItemState.DRAFT)
 
 
 class ItemFile(NamedFile):

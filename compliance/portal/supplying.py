@@ -1,4 +1,7 @@
-"""The client's writes: a request, the drafts of its items, and sending them to the lab."""
+"""The client's writes: a request, the drafts of its items, and sending them to the lab.
+
+`version` is the one that the caller was shown. The audit trail is the lab's, so it takes no draft's contents.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -10,7 +13,16 @@ from compliance.campaigns.standards import standards_named
 from compliance.declarations.answers import checked_answers, needs_a_reason
 from compliance.portal import letters
 from compliance.portal.checklist import Line, answers_of, checklist, line_of, unanswered
-from compliance.portal.models import DECLARATION, ClientRequest, Item, ItemFile, ItemState, RequestState
+from compliance.portal.models import (
+    DECLARATION,
+    TERMS,
+    ClientRequest,
+    Item,
+    ItemFile,
+    ItemState,
+    RequestState,
+)
+from compliance.portal.versions import line_facts, require_seen, term_facts
 from equipment.models import Product
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
@@ -20,10 +32,6 @@ from labsys.files.models import StoredFile
 from labsys.files.uploads import Uploads, store_uploads
 from labsys.records import save_checked
 
-TERMS = (
-    *("model", "manufacturer", "description", "standards", "order_number", "guard_band"),
-    *("serial", "hardware_version", "software_version"),
-)
 _LARGEST_MB = 200
 _MOST_FILES = 30
 
@@ -41,21 +49,23 @@ def open_request(*, user: User, **terms: Any) -> ClientRequest:
     require(user, "request.make")
     request = ClientRequest(client_id=user.client_id)
     _set_terms(request, terms)
-    after = snapshot(request, TERMS)
-    record(user=user, action="request.opened", target=request, parent=request.client, after=after)
+    record(user=user, action="request.opened", target=request, parent=request.client)
     return request
 
 
 @transaction.atomic
-def change_request(*, user: User, request: ClientRequest, **terms: Any) -> None:
+def change_request(*, user: User, request: ClientRequest, version: str = "", **terms: Any) -> None:
     require(user, "request.make")
     hold(user, request)
     if not request.is_negotiable:
         remedy = "Ask the lab to change them, or make a new request"
         raise InputError("The lab has already accepted something on these terms", remedy=remedy)
+    require_seen(version, term_facts(request))
     before = snapshot(request, TERMS)
     _set_terms(request, terms)
     if (after := snapshot(request, TERMS)) != before:
+        if request.state == RequestState.DRAFT:
+            before = after = {}
         record(user=user, action="request.changed", target=request, before=before, after=after)
 
 
@@ -76,15 +86,17 @@ def known_product(request: ClientRequest) -> Product | None:
 
 @transaction.atomic
 def save_declaration(
-    *, user: User, request: ClientRequest, values: Mapping[str, Any], note: str = ""
+    *, user: User, request: ClientRequest, values: Mapping[str, Any], note: str = "", version: str = ""
 ) -> Item:
     """Keep a draft, in which any question may stay open."""
     require(user, "request.make")
     hold(user, request)
     line = line_of(request, DECLARATION)
+    require_seen(version, line_facts(request, line))
     draft = _draft(user, request, line)
     draft.values, draft.note = checked_answers(request.definitions, values), note
-    draft.based_on = request.declared.version if request.declared else 0
+    latest = request.product.declaration if request.product else None
+    draft.based_on = latest.version if latest else 0
     return _keep(user, draft)
 
 
@@ -96,6 +108,7 @@ def save_document(
     note: str | None = None,
     files: Uploads = (),
     remove: Collection[str] = (),
+    version: str = "",
 ) -> Item:
     """Keep a draft. It starts with the last version's files; a file replaces the one with its name."""
     require(user, "request.make")
@@ -106,6 +119,7 @@ def save_document(
     with transaction.atomic():
         hold(user, request)
         line = line_of(request, key)
+        require_seen(version, line_facts(request, line))
         kept = {file.name: file.stored for file in line.item.files.all()} if line.item else {}
         wanted = {name: file for name, file in kept.items() if name not in remove} | _by_name(stored)
         draft = _draft(user, request, line)
@@ -147,17 +161,15 @@ def _draft(user: User, request: ClientRequest, line: Line) -> Item:
 
 
 def _keep(user: User, draft: Item, files: Mapping[str, StoredFile] | None = None) -> Item:
-    before = contents(Item.objects.get(pk=draft.pk)) if draft.pk else None
     save_checked(draft)
     draft.files.all().delete()
     ItemFile.objects.bulk_create(ItemFile(item=draft, name=n, stored=f) for n, f in (files or {}).items())
     draft.refresh_from_db()
-    after = contents(draft)
-    record(user=user, action="item.drafted", target=draft, parent=draft.request, before=before, after=after)
+    record(user=user, action="item.drafted", target=draft, parent=draft.request)
     return draft
 
 
-def contents(item: Item) -> dict[str, Any]:
+def _contents(item: Item) -> dict[str, Any]:
     files = {file.name: file.stored_id for file in item.files.all()}
     return {
         name: part for name, part in {**item.values, "note": item.note, "files": files}.items() if part != {}
@@ -165,20 +177,23 @@ def contents(item: Item) -> dict[str, Any]:
 
 
 @transaction.atomic
-def discard_draft(*, user: User, request: ClientRequest, key: str) -> None:
+def discard_draft(*, user: User, request: ClientRequest, key: str, version: str = "") -> None:
     require(user, "request.make")
     hold(user, request)
+    require_seen(version, line_facts(request, *(line for line in checklist(request) if line.key == key)))
     for draft in request.items.filter(key=key, state=ItemState.DRAFT):
-        record(user=user, action="item.discarded", target=draft, parent=request, before=contents(draft))
+        record(user=user, action="item.discarded", target=draft, parent=request)
         draft.delete()
 
 
 @transaction.atomic
-def submit(*, user: User, request: ClientRequest) -> list[Item]:
+def submit(*, user: User, request: ClientRequest, version: str = "") -> list[Item]:
     """Send every draft. The first time, that must include a whole declaration; documents may follow."""
     require(user, "request.make")
     hold(user, request)
-    declaration = checklist(request)[0]
+    lines = checklist(request)
+    declaration, unsent = lines[0], (line for line in lines if line.state == ItemState.DRAFT)
+    require_seen(version, [*term_facts(request), *line_facts(request, *unsent)])
     if request.state == RequestState.DRAFT or declaration.state == ItemState.DRAFT:
         _check_declaration(request, declaration)
     drafts = list(request.items.filter(state=ItemState.DRAFT).order_by("pk"))
@@ -187,12 +202,13 @@ def submit(*, user: User, request: ClientRequest) -> list[Item]:
     overtaken = request.items.filter(state=ItemState.SUBMITTED, key__in=[draft.key for draft in drafts])
     overtaken.update(state=ItemState.REPLACED)
     request.items.filter(state=ItemState.DRAFT).update(state=ItemState.SUBMITTED)
+    sent = {"items": list(map(str, drafts)), **{draft.key: _contents(draft) for draft in drafts}}
     if request.state == RequestState.DRAFT:
-        request.state = RequestState.SUBMITTED
+        request.state, sent = RequestState.SUBMITTED, snapshot(request, TERMS) | sent
     request.submitted_at = timezone.now()
     request.save()
     letters.submitted(request, drafts)
-    record(user=user, action="request.submitted", target=request, after={"items": list(map(str, drafts))})
+    record(user=user, action="request.submitted", target=request, after=sent)
     request.refresh_from_db()
     return drafts
 
@@ -220,11 +236,11 @@ def close_request(*, user: User, request: ClientRequest, reason: str) -> None:
     was_sent = request.state != RequestState.DRAFT
     request.state, request.answer = RequestState.CLOSED, reason
     save_checked(request)
-    if was_sent or user.is_lab:
+    if was_sent:
         letters.closed(request, by=user)
     record(
         user=user,
         action="request.declined" if user.is_lab else "request.withdrawn",
         target=request,
-        reason=reason,
+        reason=reason if was_sent else "",
     )

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from compliance.portal import lab_views, views
+from compliance.portal import item_views, lab_views, views
 
 urlpatterns = [
     path("requests/", views.request_list, name="requests"),
@@ -12,7 +12,7 @@ urlpatterns = [
     path("requests/<int:pk>/accept/", lab_views.accept, name="accept-request"),
     path("requests/<int:pk>/ask/", lab_views.ask, name="ask-for-item"),
     path("requests/<int:pk>/start/", lab_views.start, name="start-request"),
-    path("requests/<int:pk>/items/<str:key>/", views.item_page, name="request-item"),
+    path("requests/<int:pk>/items/<str:key>/", item_views.item_page, name="request-item"),
     path("requests/<int:pk>/items/<str:key>/discard/", views.discard, name="discard-item"),
     path("requests/items/<int:pk>/accept/", lab_views.decide, {"accept": True}, name="accept-item"),
     path("requests/items/<int:pk>/return/", lab_views.decide, {"accept": False}, name="return-item"),

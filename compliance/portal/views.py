@@ -1,22 +1,23 @@
-"""The pages of a request that both sides use, and those on which a client fills it in."""
+"""The pages of a request that both sides use, and those on which a client opens and sends it."""
 
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
-from django.http import Http404, HttpRequest, HttpResponse
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from compliance.declarations.forms import DeclarationForm, differences
+from compliance.declarations.forms import differences
 from compliance.engine.judging import questions
 from compliance.portal import supplying
 from compliance.portal.answering import obstacle
-from compliance.portal.checklist import Line, answers_of, checklist, effect_of_answers, needs_of, unanswered
-from compliance.portal.forms import CloseForm, DocumentForm, NoteForm, RequestForm
+from compliance.portal.checklist import Line, answers_of, checklist, effect_of_answers, unanswered
+from compliance.portal.forms import CloseForm, RequestForm
 from compliance.portal.models import DECLARATION, ClientRequest, ItemFile, ItemState, RequestState
+from compliance.portal.versions import request_version
 from equipment.models import Product
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
@@ -33,12 +34,17 @@ def request_for(request: HttpRequest, pk: int, action: str = "") -> ClientReques
     return row
 
 
+def unsaved_comment(row: ClientRequest) -> str:
+    """Where the session holds a refused answer's comment until the request's page is shown."""
+    return f"comment-{row.reference}"
+
+
 def request_list(request: HttpRequest) -> HttpResponse:
     user = acting_user(request)
     rows = ClientRequest.objects.visible_to(user)
     waiting = rows.waiting_for_lab()
-    if user.is_lab:
-        rows = waiting if "waiting" in request.GET else rows.filter(~Q(state=RequestState.DRAFT))
+    if user.is_lab and "waiting" in request.GET:
+        rows = waiting
     page = paginate(request, search(request, rows.in_full(), "model", "order_number", "client__name"))
     labs_turn = set(waiting.filter(pk__in=[row.pk for row in page]).values_list("pk", flat=True))
     return render(request, "compliance/portal/requests.html", {"page": page, "labs_turn": labs_turn})
@@ -63,6 +69,7 @@ def new_request(request: HttpRequest) -> HttpResponse:
     return render(request, "form_page.html", context)
 
 
+@transaction.atomic  # No other change can come between the form's check and this one.
 def change_request(request: HttpRequest, pk: int) -> HttpResponse:
     row = request_for(request, pk, "request.make")
     form = RequestForm(posted(request), row=row)
@@ -80,6 +87,8 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "row": row,
         "lines": lines,
+        "version": request_version(row, lines),
+        "unsaved": request.session.pop(unsaved_comment(row), None),
         "declaration": _declaration(row, lines[0], user),
         "drafts": [line for line in lines if line.state == ItemState.DRAFT],
         "needs": [line for line in lines if line.is_clients_turn and line.state != ItemState.DRAFT],
@@ -107,73 +116,23 @@ def _declaration(row: ClientRequest, line: Line, user: User) -> dict[str, Any]:
     }
 
 
-def item_page(request: HttpRequest, pk: int, key: str) -> HttpResponse:
-    row = request_for(request, pk, "request.make")
-    line = next((line for line in checklist(row) if line.key == key), None)
-    if line is None:
-        raise Http404
-    return (_declaration_page if line.kind == DECLARATION else _document_page)(request, row, line)
-
-
-def _declaration_page(request: HttpRequest, row: ClientRequest, line: Line) -> HttpResponse:
-    user, values = acting_user(request), answers_of(row, line)
-    form = DeclarationForm(posted(request), definitions=row.definitions, values=values)
-    earlier = line.item.note if line.item and line.state != ItemState.ACCEPTED else ""
-    note = NoteForm(posted(request), is_change=bool(row.declared), initial={"note": earlier})
-    if "preview" in request.POST:
-        form.is_valid()
-        return render(
-            request, "compliance/effect.html", {"effect": effect_of_answers(row, form.values(), user)}
-        )
-    if all([form.is_valid(), note.is_valid()]):
-        with input_errors(note):
-            supplying.save_declaration(user=user, request=row, values=form.values(), **note.cleaned_data)
-            if "send" in request.POST:
-                return submit(request, row.pk)
-            if "stay" not in request.POST:
-                return redirect(row)
-            messages.success(request, "The draft is saved. You can leave, and come back to it from Home.")
-            return redirect(request.path)
-    context = {
-        "row": row,
-        "line": line,
-        "form": form,
-        "note": note,
-        "effect": effect_of_answers(row, values, user),
-    }
-    return render(request, "compliance/portal/declaration.html", context)
-
-
-def _document_page(request: HttpRequest, row: ClientRequest, line: Line) -> HttpResponse:
-    form = DocumentForm(posted(request), request.FILES or None, item=line.item)
-    wanted = (each for each in needs_of(row) if each.state != ItemState.DRAFT and each.key != line.key)
-    following = next(wanted, None)
-    if form.is_valid():
-        with input_errors(form):
-            supplying.save_document(user=acting_user(request), request=row, key=line.key, **form.cleaned_data)
-            if "send" in request.POST:
-                return submit(request, row.pk)
-            messages.success(request, f"{line.title} is saved. The lab gets it when you send the request.")
-            if following and "next" in request.POST:
-                return redirect("compliance:request-item", row.pk, following.key)
-            return redirect(row)
-    context = {"row": row, "line": line, "form": form, "following": following}
-    return render(request, "compliance/portal/document.html", context)
-
-
 @require_POST
 def discard(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     row = request_for(request, pk, "request.make")
     with refusals(request):
-        supplying.discard_draft(user=acting_user(request), request=row, key=key)
+        version = request.POST.get("version", "")
+        supplying.discard_draft(user=acting_user(request), request=row, key=key, version=version)
     return redirect(row)
 
 
 @require_POST
 def submit(request: HttpRequest, pk: int) -> HttpResponse:
-    row = request_for(request, pk, "request.make")
+    return send(request, request_for(request, pk, "request.make"), request.POST.get("version", ""))
+
+
+def send(request: HttpRequest, row: ClientRequest, version: str) -> HttpResponse:
     with refusals(request):
-        supplying.submit(user=acting_user(request), request=row)
+        supplying.submit(user=acting_user(request), request=row, version=version)
         messages.success(request, "It is with the lab. Its answer will show here.")
     return redirect(row)
 

@@ -7,13 +7,19 @@ from compliance.declarations.effect import Effect, effect_on
 from compliance.engine.evaluation import ClauseResult
 from compliance.home.first_steps import Step, first_steps, next_needed
 from compliance.portal import checklist
-from compliance.portal.models import Item
+from compliance.portal.models import ClientRequest, Item
 from compliance.portal.progress import progress_of
 from equipment.models import Declaration
 
 register = template.Library()
 register.filter("progress", progress_of)
 register.filter("needs", checklist.needs_of)
+
+
+@register.filter
+def awaited(request: ClientRequest) -> list[checklist.Line]:
+    """What the lab waits for. It knows nothing of the client's drafts."""
+    return checklist.needs_of(request, with_drafts=False)
 
 
 @register.simple_tag(takes_context=True)

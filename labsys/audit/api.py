@@ -12,6 +12,12 @@ from labsys.rest.scoping import ScopedViewSet
 class AuditEntrySerializer(serializers.ModelSerializer[AuditEntry]):
     before = serializers.DictField(read_only=True)
     after = serializers.DictField(read_only=True)
+    target_name = serializers.CharField(source="shown_name", read_only=True)
+    reason = serializers.CharField(source="shown_reason", read_only=True)
+    withheld = serializers.BooleanField(
+        read_only=True,
+        help_text="It tells of a client's unsent work, so its name, values and reason are left out.",
+    )
 
     class Meta:
         model = AuditEntry
@@ -42,7 +48,7 @@ class AuditEntries(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedViewS
     queryset = AuditEntry.objects.all()
     serializer_class = AuditEntrySerializer
     filterset_class = _Filters
-    search_fields = ["target_name", "reason"]
+    search_fields = ["shown_name", "shown_reason"]
 
 
 _router = SimpleRouter()

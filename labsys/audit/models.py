@@ -1,7 +1,8 @@
 import hashlib
 import json
+from collections.abc import Callable
 from datetime import UTC
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from django.conf import settings
 from django.db import models
@@ -9,8 +10,40 @@ from django.db import models
 from labsys.audit.changes import changed
 from labsys.records import AppendOnly, ScopedQuerySet
 
+if TYPE_CHECKING:
+    from django.contrib.auth.models import AnonymousUser
+
+    from labsys.accounts.models import User
+
+_private: list[Callable[[], models.Q]] = []
+
+
+def private_entries(condition: Callable[[], models.Q]) -> Callable[[], models.Q]:
+    """Register entries of which readers learn who did what and when, but no name, value or reason."""
+    _private.append(condition)
+    return condition
+
 
 class AuditEntryQuerySet(ScopedQuerySet["AuditEntry"]):
+    def visible_to(self, user: "User | AnonymousUser") -> Self:
+        return super().visible_to(user).for_readers()
+
+    def for_readers(self) -> Self:
+        """Each with `withheld`, and with a `shown_name` and `shown_reason` to show and search."""
+        private = models.Q(*(condition() for condition in _private), pk=None, _connector="OR")
+
+        def unless_private(value: Any, instead: Any, kind: "models.Field[Any, Any]") -> models.Case:
+            return models.Case(
+                models.When(private, then=models.Value(instead)), default=value, output_field=kind
+            )
+
+        rows: Any = self.annotate(
+            withheld=unless_private(False, True, models.BooleanField()),
+            shown_name=unless_private(models.F("target_name"), "A client's draft", models.TextField()),
+            shown_reason=unless_private(models.F("reason"), "", models.TextField()),
+        )
+        return rows  # type: ignore[no-any-return]
+
     def about(self, row: models.Model) -> "AuditEntryQuerySet":
         """Entries on this row and on those that name it as their parent."""
         return self.filter(models.Q(target=reference(row)) | models.Q(parent=reference(row)))
@@ -40,6 +73,8 @@ class AuditEntry(AppendOnly):
 
     objects = AuditEntryQuerySet.as_manager()
 
+    withheld = False  # `for_readers` sets it.
+
     class Meta:
         ordering = ["-number"]
         verbose_name_plural = "audit entries"
@@ -66,11 +101,11 @@ class AuditEntry(AppendOnly):
 
     @property
     def before(self) -> dict[str, Any]:
-        return dict(json.loads(self.before_json))
+        return {} if self.withheld else dict(json.loads(self.before_json))
 
     @property
     def after(self) -> dict[str, Any]:
-        return dict(json.loads(self.after_json))
+        return {} if self.withheld else dict(json.loads(self.after_json))
 
     @property
     def summary(self) -> str:

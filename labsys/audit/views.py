@@ -47,7 +47,7 @@ def trail(request: HttpRequest) -> HttpResponse:
     entries = AuditEntry.objects.visible_to(request.user).filter(chosen)
     # Entries are numbered without gaps, so the whole trail need not be counted.
     count = None if chosen or request.GET.get("q") else entries.values_list("number", flat=True).first()
-    found = search(request, entries, "actor", "action", "target_name", "reason")
+    found = search(request, entries, "actor", "action", "shown_name", "shown_reason")
     context = {
         "page": paginate(request, found, count=count),
         "period": period,

@@ -4,6 +4,7 @@ import hmac
 import json
 import time
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from typing import Any
 from urllib.parse import urlsplit
 
 from celery import shared_task
@@ -22,9 +23,9 @@ def deliver_due() -> None:
     for webhook in Webhook.objects.filter(is_active=True):
         _collect(webhook)
         waiting, until = webhook.deliveries.filter(state=Delivery.State.WAITING), time.monotonic() + _A_TURN_S
-        for row in waiting.filter(due_at__lte=timezone.now()).select_related("entry").order_by("pk")[:500]:
+        for row in waiting.filter(due_at__lte=timezone.now()).order_by("pk")[:500]:
             if row.claim():
-                _settle(row, _post(webhook, row.entry))
+                _settle(row, _post(webhook, _body(row.entry_id)))
             if time.monotonic() > until:
                 break
 
@@ -40,21 +41,15 @@ def _collect(webhook: Webhook) -> None:
             Webhook.objects.filter(pk=webhook.pk, seen=webhook.seen).update(seen=new[-1][0])
 
 
-def _post(webhook: Webhook, entry: AuditEntry) -> str:
+def _body(number: int) -> bytes:
+    entry: Any = AuditEntry.objects.for_readers().get(pk=number)
+    keys = ("number", "action", "actor", "target", "parent", "before", "after", "hash", "withheld")
+    shown = {"at": entry.at.isoformat(), "target_name": entry.shown_name, "reason": entry.shown_reason}
+    return json.dumps(shown | {key: getattr(entry, key) for key in keys}).encode()
+
+
+def _post(webhook: Webhook, body: bytes) -> str:
     """What went wrong, if anything. No redirect is followed and no answer's body is read."""
-    keys = (
-        "number",
-        "action",
-        "actor",
-        "target",
-        "target_name",
-        "parent",
-        "before",
-        "after",
-        "reason",
-        "hash",
-    )
-    body = json.dumps({"at": entry.at.isoformat()} | {key: getattr(entry, key) for key in keys}).encode()
     sent_at = str(int(time.time()))
     digest = hmac.new(webhook.secret.encode(), sent_at.encode() + b"." + body, "sha256").hexdigest()
     headers = {

@@ -95,7 +95,7 @@ def test_the_same_by_the_api(api_as, api, acme_user, answers, pdf):
     here = f"/api/v1/requests/{made.json()['id']}/"
     saved = client.put(f"{here}declaration/", {"values": {"purpose": "training"}}).json()
     assert "training_frequency" in saved["open"]
-    assert api.get(f"{here}declaration/").json()["values"] == {}
+    assert api.get(f"{here}declaration/").status_code == 404
     refused = client.put(f"{here}declaration/", {"values": {"purpos": "training"}})
     assert "Did you mean 'purpose'" in refused.json()["error"]
     client.put(f"{here}declaration/", {"values": answers})
