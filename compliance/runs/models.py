@@ -63,8 +63,12 @@ class Run(models.Model):
 
     @property
     def excursion(self) -> "Alert | None":
-        """How the chamber is off its profile now."""
-        return next((alert for alert in self.alerts.all() if not alert.over_at), None)
+        """The latest of the alerts that are not over."""
+        return next(iter(self.open_alerts), None)
+
+    @property
+    def open_alerts(self) -> list["Alert"]:
+        return [alert for alert in self.alerts.all() if not alert.over_at]
 
 
 class RunReading(AppendOnly):
@@ -83,9 +87,10 @@ class RunReading(AppendOnly):
 
 
 class Alert(models.Model):
-    """One excursion, or one silence."""
+    """One excursion, silence or fault of an instrument. A run has one open alert for each `subject`."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="alerts")
+    subject = models.CharField(max_length=40, default="profile")
     text = models.TextField()
     raised_at = models.DateTimeField(default=timezone.now)
     mailed_at = models.DateTimeField(null=True, blank=True)

@@ -16,6 +16,7 @@ from compliance.campaigns.services import lock
 from compliance.exposures.models import Exposure
 from compliance.exposures.planned import form_of, warnings_before
 from compliance.exposures.services import checked_exposure, record_exposure
+from compliance.runs.clashes import check_clashes
 from compliance.runs.models import Run, RunReading
 from compliance.runs.readings import log_file, parse_readings
 from compliance.runs.watching import watch
@@ -66,8 +67,7 @@ def start_run(
     warnings += [f"{fault}." for fault in faults_of(typed.get("instrument", ()), now, run.expected_end)]
     with transaction.atomic():
         lock(campaign)
-        others = Run.objects.open().filter(campaign__sample=campaign.sample_id)
-        warnings += [f"The sample is still in {other}." for other in others]
+        warnings += check_clashes(run)
         if warnings and not despite_warnings:
             remedy = "Confirm it to start all the same"
             raise InputError(" ".join(warnings), place="despite_warnings", remedy=remedy)

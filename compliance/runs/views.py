@@ -76,7 +76,7 @@ def new_run(request: HttpRequest, pk: int) -> HttpResponse:
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     run = _run(request, pk)
-    state = f"{run.count}-{run.alerts.count()}-{bool(run.excursion)}-{bool(run.ended_at)}"
+    state = f"{run.count}-{run.alerts.count()}-{len(run.open_alerts)}-{bool(run.ended_at)}"
     if request.GET.get("seen") == state:
         return HttpResponse(status=204)
     context: dict[str, Any] = {

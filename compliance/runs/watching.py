@@ -16,10 +16,12 @@ from compliance.engine.exposures.sequence import excursion, in_progress
 from compliance.exposures.planned import plotted
 from compliance.runs.models import Alert, Run
 from compliance.runs.readings import rows_of, table_of
+from equipment.instruments.naming import faults_of
 from labsys.audit.trail import record
 from labsys.errors import InputError
 from labsys.figures import Figure
 from labsys.mail import notify
+from labsys.web.versions import version_of
 from measurements.analysis.chamber.joining import join
 from measurements.evidence.exposure import Exposure, parse_exposure
 
@@ -28,6 +30,7 @@ _log = logging.getLogger(__name__)
 # A chamber that hovers on the edge of its band must not fill an inbox.
 _BETWEEN_MAILS = timedelta(minutes=10)
 _FIRST_READING_WITHIN = timedelta(minutes=30)
+_PROFILE, _SILENCE = "profile", "silence"
 
 
 def _so_far(run: Run, rows: NDArray[np.float64]) -> Exposure:
@@ -44,19 +47,21 @@ def progress(run: Run, terms: Campaign) -> tuple[Result, list[Figure]]:
 
 
 def watch(run: Run) -> None:
-    now_off, passing = _findings(run)
+    found, passing = _findings(run)
+    found |= _instrument_faults(run)
     with transaction.atomic():
         present = Run.objects.select_for_update().get(pk=run.pk)
         if present.ended_at or present.watched > run.count:  # A later look has been taken meanwhile.
             return
         now, current = timezone.now(), Alert.objects.filter(run=run, over_at=None)
-        if not current.exists() and (text := now_off or (passing if present.watched < run.count else None)):
-            Alert.objects.create(run=run, text=text)
-            record(user=None, action="run.left_profile", target=run, parent=run.campaign, reason=text)
-        if now_off:
-            current.update(text=now_off)
-        else:
-            current.update(over_at=now)
+        over = {_PROFILE: passing} if passing and present.watched < run.count else {}
+        for subject, text in (over | found).items():
+            if not current.filter(subject=subject).exists():
+                Alert.objects.create(run=run, subject=subject, text=text)
+                record(user=None, action="run.left_profile", target=run, parent=run.campaign, reason=text)
+            elif subject in found:
+                current.filter(subject=subject).update(text=text)
+        current.exclude(subject__in=found).update(over_at=now)
         Run.objects.filter(pk=run.pk).update(watched=run.count)
         _mail(run, now)
 
@@ -69,24 +74,37 @@ def watch_all() -> None:
             _log.exception("%s could not be watched", run.reference)
 
 
-def _findings(run: Run) -> tuple[str | None, str | None]:
-    """How it is off its profile now, and how it was at the extremes of the readings not yet looked at."""
+def _instrument_faults(run: Run) -> dict[str, str]:
+    """Each has a subject of its own, so that one which is known does not hide the next."""
+    began = run.started_at
+    if run.count:
+        began = min(began, datetime.fromtimestamp(rows_of(run)[:, 2].min(), UTC))
+    return {
+        f"instrument-{version_of(fault)}": f"{fault}, so this run would be invalid."
+        for fault in faults_of(run.entry.get("instrument", ()), began, timezone.now())
+    }
+
+
+def _findings(run: Run) -> tuple[dict[str, str], str | None]:
+    """What is wrong now, by subject, and how it was off its profile among the readings not yet looked at."""
     if not run.heard_at:
         is_late = timezone.now() - run.started_at > _FIRST_READING_WITHIN
-        return "No reading has arrived since the run was started." if is_late else None, None
+        return {_SILENCE: "No reading has arrived since the run was started."} if is_late else {}, None
     rows = rows_of(run)
     try:
         terms, exposure = terms_of(run.campaign), _so_far(run, rows)
         # On the PC's own clock, which need not agree with the server's.
         now = datetime.fromtimestamp(rows[:, 2].max(), UTC) + (timezone.now() - run.heard_at)
-        if now_off := excursion(terms, exposure, now):
-            return now_off, None
+        judged = in_progress(terms, exposure, now)
     except InputError as error:
-        return f"The readings cannot be compared with the profile. {error}", None
+        return {_PROFILE: f"The readings cannot be compared with the profile. {error}"}, None
+    found = {_SILENCE: judged.silence} if judged.silence else {}
+    if judged.excursion:
+        return found | {_PROFILE: judged.excursion}, None
     assert exposure.log
     cuts = (exposure.log.between(None, time) for time in _extremes(rows[run.watched :]))
     earlier = (excursion(terms, replace(exposure, log=log)) for log in cuts if log.probes)
-    return None, next(filter(None, earlier), None)
+    return found, next(filter(None, earlier), None)
 
 
 def _extremes(rows: NDArray[np.float64]) -> list[datetime]:

@@ -76,7 +76,14 @@ def _save(row: Booking) -> None:
         )
     save_checked(row)
     if other := instrument.bookings.during(row.start, row.end).exclude(pk=row.pk).first():
-        zone = lab_zone()
-        span = " to ".join(f"{time.astimezone(zone):%Y-%m-%d %H:%M %Z}" for time in (other.start, other.end))
-        cause = f"{instrument.code} is booked from {span} by {other.booked_by} for '{other.purpose}'"
+        cause = f"{instrument.code} is booked {_in_words(other)}"
         raise InputError(cause, remedy="Choose another time or another chamber")
+    if row.sample and (other := row.sample.bookings.during(row.start, row.end).exclude(pk=row.pk).first()):
+        cause = f"{row.sample} is booked into {other.instrument.code} {_in_words(other)}"
+        remedy = "Choose another time. If this booking is for its second unit, leave the sample out"
+        raise InputError(cause, place="sample", remedy=remedy)
+
+
+def _in_words(row: Booking) -> str:
+    span = " to ".join(f"{time.astimezone(lab_zone()):%Y-%m-%d %H:%M %Z}" for time in (row.start, row.end))
+    return f"from {span} by {row.booked_by} for '{row.purpose}'"

@@ -1,5 +1,7 @@
 """A battery run while it lasts, its plots, and what an exposure says of its instruments."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -66,7 +68,55 @@ def test_the_fixtures_power_is_watched_with_its_reference_factor():
 @pytest.mark.parametrize(("hours", "alerts"), [(2, True), (7, False)])
 def test_silence_matters_until_the_six_hours_are_over(hours, alerts):
     run, _ = watched(battery(hours), now=at(hours * H + 20))
-    assert ("has sent nothing for 20 min" in (run.excursion or "")) is alerts
+    assert ("has sent nothing for 20 min" in (run.silence or "")) is alerts
+
+
+@pytest.mark.parametrize(
+    ("clause", "through", "stays"),
+    [("7.5.2", 55, 70), ("7.5.2", 55, 95), ("7.5.2", 55, 60), ("7.5.2", 53, 45), ("7.5.4", -20, -40)],
+)
+def test_a_chamber_that_only_passes_through_its_band_alerts_and_so_does_its_silence(clause, through, stays):
+    table = log((30, 23), (60, through), (max(abs(stays - through), 10), stays), (45, stays), noise=0)
+    run, _ = watched(table, clause=clause, now=at(table.x[-1] / 60 + 20))
+    assert f"Air {stays} °C" in run.excursion and "has sent nothing for 20 min" in run.silence
+
+
+def test_an_overshoot_that_comes_back_raises_no_alert():
+    table = log((30, 23), (50, 61), (15, 55), (H, 55), noise=0)
+    made = campaign(HOMER, exposure("7.5.2", table))
+    whole = made.exposures[0]
+    for minute in range(35, 155, 5):
+        assert not in_progress(made, replace(whole, log=whole.log.between(None, at(minute)))).excursion
+
+
+@pytest.mark.parametrize(
+    ("table", "alert"),
+    [
+        # 25 mW to 500 mW are 13.98 dBm to 26.99 dBm.
+        (battery(0.1, power=lambda h: 10 + 0 * h), None),
+        (battery(0.25, power=lambda h: 10 + 0 * h), "in 15 min of transmitting"),
+        (battery(0.25, power=lambda h: 30 + 0 * h), "read 30 dBm"),
+        (battery(2, power=lambda h: -60 + 0 * h), None),
+        (battery(4, power=lambda h: -60 + 0 * h), "is switched on"),
+        (battery(4, without="Power"), "the log has no power"),
+        (battery(1, 95, power=lambda h: -60 + 0 * h), "keeps within"),
+    ],
+)
+def test_a_power_that_never_comes_within_its_limits_alerts(table, alert):
+    run, _ = watched(table)
+    assert alert in run.excursion if alert else run.excursion is None
+
+
+@pytest.mark.parametrize(("hours", "alerts"), [(0.5, False), (3, True)])
+def test_a_prescribed_soak_is_no_late_power(hours, alerts):
+    table = log((30, 23), (60, -30), (10 * H, -30), (15, -20), (hours * H, -20))
+    table.channels.append(Channel("Power", "dBm", -60 + 0 * table.x))
+    assert bool(watched(table, PLB, "8.1.2", declare={"class": 2})[0].excursion) is alerts
+
+
+def test_a_log_without_a_quantity_that_the_profile_needs_alerts():
+    assert "has no humidity" in watched(log((H, 23)), clause="7.5.3")[0].excursion
+    assert "has no temperature" in watched(battery(1, without="Air"))[0].excursion
 
 
 def test_a_chamber_that_has_kept_its_whole_profile_has_not_passed_before_its_end():

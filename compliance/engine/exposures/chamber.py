@@ -28,15 +28,17 @@ from compliance.engine.exposures.unjudged import left_out, without_a_limit
 from compliance.engine.limits import Bounds, sentence
 from compliance.engine.terms import Condition, When
 from labsys.validation import one_of
+from measurements.analysis.chamber.log import Log
 from measurements.analysis.chamber.stretches import Span
+from measurements.evidence.exposure import ExposureEntry
 from measurements.evidence.exposure_profile import Profile, Stage, Time
 
 if TYPE_CHECKING:
     from compliance.engine.definition import Clause, Definition
 
 _RAMP_S = 3600
-# A shorter stay in the band is a ramp that overshoots, and no excursion yet.
-_SETTLED_S = 600
+# A probe that has given nothing for this long is not merely slower than the others.
+_FIRST_READING_S = 1800
 
 
 class ProfileFor(Profile):
@@ -73,6 +75,9 @@ class ChamberTest(ExposureTest):
     def _profile(self, answers: Answers) -> Profile | None:
         return next((profile for profile in self.profile if answers.holds(profile.when)), None)
 
+    def profile_for(self, entry: ExposureEntry, answers: Answers) -> Profile | None:
+        return self._profile(answers) if self.profile else entry.profile
+
     def listed_parts(self, runs: list[Run]) -> list[str]:
         first, *others = super().listed_parts(runs)
         entries = [run.exposure.entry for run in runs]
@@ -102,7 +107,7 @@ class ChamberTest(ExposureTest):
 
     def expose(self, run: Run, definition: "Definition", answers: Answers) -> None:
         entry, log, outcome = run.exposure.entry, run.exposure.log, run.part(PROFILE)
-        profile = self._profile(answers) if self.profile else entry.profile
+        profile = self.profile_for(entry, answers)
         if profile is None:
             outcome.lacking.append("enter the profile that was used, from the lab's copy of its document")
             return
@@ -121,6 +126,7 @@ class ChamberTest(ExposureTest):
             return
         if missing := [measures for measures in needed if not log.of(measures)]:
             outcome.lacking.append(f"the log has no {' and no '.join(missing)}")
+            run.excursion = missing_for_long(log, missing)
             return
         survey = Survey(profile, replace(log, probes=tuple(p for m in needed for p in log.of(m))), outcome)
         began_s, ended_s = log.seconds_at(entry.check_start), log.seconds_at(entry.check_end)
@@ -167,15 +173,29 @@ def _place(run: Run, survey: Survey, exposed: Span) -> None:
     if survey.whole and not run.check_band:
         last = survey.dwells[-1]
         run.check_window = log.clock_at(last.stretch.from_s + last.least_s), None
-    arriving = survey.dwells and survey.dwells[-1].visit.length_s < _SETTLED_S
-    open_now = [
-        d.text for d in survey.departures if d.open and not (arriving and d.label == "Dwell too short")
-    ]
-    if open_now:
+    if open_now := [departure.text for departure in survey.departures if departure.open]:
         readings = (
             f"{p.name} {p.mean[-1]:.4g} {'%' if p.measures == 'humidity' else '°C'}" for p in log.probes
         )
         run.excursion = f"{sentence(open_now)} At {log.words_at(log.end_s)}: {', '.join(readings)}."
+
+
+def missing_for_long(log: Log, missing: list[str]) -> str | None:
+    """The alert for a live log that cannot be watched, because it lacks these quantities."""
+    is_late = log.probes and log.end_s - log.begin_s >= _FIRST_READING_S
+    return f"The log has no {' and no '.join(missing)}, so the run cannot be watched." if is_late else None
+
+
+def soak_s(profile: Profile) -> float:
+    """The time that it prescribes before the sample operates, with each soak at its longest."""
+    total_s = 0.0
+    for stage in profile.stages:
+        total_s += (
+            seconds(stage.reached_within) + seconds(stage.at_most or stage.at_least) + seconds(stage.pause)
+        )
+        if stage.operation:
+            break
+    return 0.0 if profile.switched_on_first else total_s
 
 
 def _expected_s(profile: Profile) -> float:

@@ -19,11 +19,13 @@ _LONGEST_BREAK_S = 5400
 # Shorter stretches than this are noise at the edge of the band.
 _CHATTER_S = 300
 _MOST_MARKS = 5
+# A shorter stay in the band is a ramp that overshoots, which has this long to come back.
+_SETTLED_S, _BACK_WITHIN_S = 600, 1800
 
 
 @dataclass(frozen=True)
 class Departure:
-    """`label` goes in the plot's legend. One that is `open` lasts to the log's last reading."""
+    """`label` goes in the plot's legend. One that is `open` lasts to the log's last reading, and alerts."""
 
     label: str
     text: str
@@ -202,7 +204,8 @@ def _held(survey: Survey, dwell: Dwell, visit: list[Span]) -> bool:
             f"the {dwell.name} at {band_words(dwell.stage)} lasted {lasted} unbroken; it must last {required}"
         )
         rest = Span(dwell.visit.to_s, min(log.end_s, max(stretch.from_s + least, dwell.visit.to_s)))
-        survey.depart(Departure("Dwell too short", text, rest, open=not running))
+        arriving = dwell.visit.length_s < _SETTLED_S and log.end_s - dwell.visit.to_s < _BACK_WITHIN_S
+        survey.depart(Departure("Dwell too short", text, rest, open=not (running or arriving)))
         back = [s for s in after(stretches(dwell.watched), dwell.visit.to_s) if s.length_s >= _CHATTER_S]
         breaks += [Span(dwell.visit.to_s, back[0].from_s)] if back and back[0].from_s < rest.to_s else []
     elif running:

@@ -9,9 +9,10 @@ import numpy as np
 from compliance.engine.evaluation import Detail
 from compliance.engine.exposures import battery_logs
 from compliance.engine.exposures.carriers import carriers_of, unlogged
-from compliance.engine.exposures.chamber import ChamberTest, room_of
+from compliance.engine.exposures.chamber import ChamberTest, missing_for_long, room_of, soak_s
 from compliance.engine.exposures.derived import FromRecord, observed_in
 from compliance.engine.exposures.envelope import temperature_departures
+from compliance.engine.exposures.late_power import late_power
 from compliance.engine.exposures.operating_time import Watch, column_reads, operating_time, switched_at
 from compliance.engine.exposures.parameters import REFERENCE_FACTOR, UNCERTAINTY
 from compliance.engine.exposures.plots import probe_figures, with_edges
@@ -95,15 +96,14 @@ class Endurance(FromRecord):
         """
         log, outcome = run.exposure.log or Log(()), run.part(PROFILE)
         outcome.lacking += filter(None, [self._unlogged(scope, log)])
-        if not log.of("temperature") or not log.of("power"):
-            return
-        on_s = log.seconds_at(run.exposure.entry.switch_on)
-        if on_s is None:
+        on_s = log.seconds_at(run.exposure.entry.switch_on) if log.of("power") else None
+        if on_s is None and log.of("power"):
             on_s = next((span.from_s for span in stretches(self._power(scope, run))), None)
-        if on_s is None:
-            outcome.lacking.append(
-                f"the power has not come within its limits yet ({Bounds.of(self.power, scope.answers)})"
-            )
+        if on_s is None and log.probes:
+            self._watch_the_start(scope, run, log)
+        if not log.of("temperature"):
+            run.excursion = run.excursion or missing_for_long(log, ["temperature"])
+        if on_s is None or not log.of("temperature"):
             return
         air = log.of("temperature")[0]
         point = Point(self._nearest(scope, float(np.interp(on_s, air.time_s, air.mean))))
@@ -132,6 +132,21 @@ class Endurance(FromRecord):
         if outside and not run.exposure.entry.switch_off:
             cause = f"{length(log.end_s - on_s)} into the run, at {log.words_at(log.end_s)}"
             run.excursion = run.excursion or f"{cause}, {' and '.join(outside)}."
+
+    def _watch_the_start(self, scope: Scope, run: Run, log: Log) -> None:
+        limits, entry = Bounds.of(self.power, scope.answers), run.exposure.entry
+        run.part(PROFILE).lacking.append(f"the power has not come within its limits yet ({limits})")
+        chambers = (test for test in self.tests(scope) if isinstance(test, ChamberTest))
+        profile = next((test.profile_for(entry, scope.answers) for test in chambers), None)
+        if not profile:
+            room, span = room_of(scope.definition, scope.answers)["temperature"], Span(log.begin_s, log.end_s)
+            found = temperature_departures(log, span, self.climates(scope), room)
+            run.excursion = run.excursion or next((sentence([d.text]) for d, _ in found if d.open), None)
+        late = late_power(log, self._power(scope, run), limits, soak_s(profile) if profile else 0)
+        run.excursion = run.excursion or late
+
+    def climates(self, scope: Scope) -> list[tuple[float, float]]:
+        return [_climate(scope, name) for name in (*self.conditions, *self.also)]
 
     def _at(self, scope: Scope, point: Point) -> list[Run]:
         """A run belongs to the condition that its temperature lies nearest to."""

@@ -92,7 +92,8 @@ class Run:
 
     A performance check belongs to the run if it was made within `check_window`, at `check_band` °C.
     `least_s` is how long the record says that it lasted.
-    `excursion` says how the chamber is off its profile at the log's last reading.
+    `excursion` says how the chamber is off its profile at the log's last reading, and `silence` that
+    a live run's readings have stopped.
     `misplaced` holds those faults of its profile that come from other records, such as a broken order.
     """
 
@@ -107,6 +108,7 @@ class Run:
     check_band: tuple[float, float] | None = None
     least_s: float = 0.0
     excursion: str | None = None
+    silence: str | None = None
     misplaced: list[str] = field(default_factory=list)
 
     def part(self, name: str) -> Outcome:

@@ -183,10 +183,12 @@ def in_progress(campaign: Campaign, exposure: Exposure, now: datetime | None = N
                 rule.watch(scope, run)
         except Undeclared as missing:
             run.part(PROFILE).lacking.append(str(missing))
-    if lacking := run.part(PROFILE).lacking:
-        run.excursion = _silence(exposure, now) or run.excursion
-    else:
-        lacking.append("the log is long enough; end the run to have it judged")
+    outcome = run.part(PROFILE)
+    # Only a log that is whole and sound may stop. A spoilt one lacks nothing, but its chamber runs on.
+    if outcome.lacking or outcome.faults:
+        run.silence = _silence(exposure, now)
+    if not outcome.lacking:
+        outcome.lacking.append("the log is long enough; end the run to have it judged")
     return run
 
 
@@ -203,7 +205,8 @@ def _silence(exposure: Exposure, now: datetime | None) -> str | None:
 
 def excursion(campaign: Campaign, exposure: Exposure, now: datetime | None = None) -> str | None:
     """How a running log is off its profile at its last reading, or that it has fallen silent by `now`."""
-    return in_progress(campaign, exposure, now).excursion
+    run = in_progress(campaign, exposure, now)
+    return run.silence or run.excursion
 
 
 def drift_figures(campaign: Campaign, evaluation: Evaluation, standard: str) -> list[Figure]:
