@@ -145,6 +145,17 @@ def test_a_slip_of_the_frequencys_unit_holds_the_check(frequency, value, verdict
     assert spurious(wide({}), stray)[0].verdict == verdict
 
 
+@pytest.mark.parametrize(
+    ("carrier_hz", "verdict"), [(406_040_900, "pass"), (406_037_000, "invalid"), (406_025_000, "invalid")]
+)
+def test_a_bursts_mask_is_taken_on_the_declared_channel(carrier_hz, verdict):
+    frequency_hz = range(406_000_000, 406_100_001, 100)
+    levels = [37 if f == carrier_hz else -30 for f in frequency_hz]
+    entry = trace(frequency_hz, levels, clause="2.3.4", rbw="100 Hz")
+    found = evaluate(campaign("cs-t001", entry, declare={"channel": "406.040 MHz"})).checks
+    assert [check.verdict for check in found if check.results] == [verdict]
+
+
 def test_a_column_that_is_not_chosen_hides_no_failure(entered):
     def level(name, levels):
         return spurious(entered(table({"A (dBm)": QUIET, name: levels}), channel_columns=[2]))[0]

@@ -1,5 +1,6 @@
 """Checks on a transmitter of bursts, whose limits depend on what it sends and on which channel."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated
@@ -34,6 +35,7 @@ from compliance.engine.validity import as_read
 from labsys.faults import Fault
 from labsys.figures import Figure, Series
 from labsys.units import Quantity, show
+from labsys.units.display import show_hertz
 from labsys.units.quantity import exact
 from labsys.validation import Strict, Words, like
 from measurements.evidence import Measurement
@@ -132,6 +134,14 @@ class AssignedChannel(Rule):
             error = replace(error, faults=(*error.faults, unassigned))
         return judge(error, Bounds.either_side(channel.within), guard)
 
+    def other_channel(self, scope: Scope, carrier_hz: float) -> Iterator[Fault]:
+        """A trace whose carrier is two tolerances from the declared channel is another beacon's."""
+        if declared := scope.answers.if_known(Variants((Variant(declared=self.declared),))):
+            channel = min(self.assigned, key=lambda c: abs(c.frequency.to("Hz") - declared.to("Hz")))
+            if abs(carrier_hz - float(declared.to("Hz"))) > 2 * channel.within.to("Hz"):
+                cause = f"the trace's carrier is at {show_hertz(carrier_hz)}, but {declared} is declared"
+                yield Fault("contradiction", cause, "Give the right file, or correct the declared channel")
+
 
 class Matches(Reading):
     how = "The decoded value must be the declared one."
@@ -203,6 +213,11 @@ class StepMask(Rule):
         carrier = measurement.values.get(_CARRIER)
         measured = carrier.amount if carrier else None
         centre_hz = float(measured.to("Hz") if isinstance(measured, Quantity) else bins.at_hz[top])
+        if not measured:
+            # A capture's own carrier is judged against its channel instead.
+            rules = (rule for clause in scope.definition.clause for rule in clause.check)
+            for rule in (rule for rule in rules if isinstance(rule, AssignedChannel)):
+                faults += tuple(rule.other_channel(scope, centre_hz))
         guard_db = guard_band_db(trace, scope.guard_factor)
         points = against_mask(spectrum, level - level[top], centre_hz, band, self._allowed, guard_db)
         offset_hz, relative, worst = points.offset_hz, points.relative, points.worst

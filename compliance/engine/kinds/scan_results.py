@@ -199,7 +199,7 @@ class Scans:
 def _is_same_sweep(one: Scan, other: Scan) -> bool:
     """As a clear/write trace is beside its max-hold trace. It resolves nothing that the other does not."""
     widths_hz = [bandwidths_hz(spectrum_of(scan.trace)) for scan in (one, other)]
-    is_alike = np.array_equal(one.bins.at_hz, other.bins.at_hz) and np.array_equal(*widths_hz)
+    is_alike = np.array_equal(one.bins.at_hz, other.bins.at_hz) and np.array_equal(widths_hz[0], widths_hz[1])
     # A trace in a unit that is no power, such as a field beside its ERP, has no levels of its own to doubt.
     return is_alike and other.observed.sound
 
