@@ -3,12 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 from compliance.engine.admission.clock import Clock
+from compliance.engine.admission.roles import family_of
 from compliance.engine.admission.whereabouts import Made, are_one, overlap
+from compliance.engine.scope import lies_under
 from labsys.faults import Fault
 from labsys.units import Quantity
 from measurements.evidence import Entry, Measurement
+from measurements.evidence.entry import TRACE
+
+if TYPE_CHECKING:
+    from compliance.engine.definition import Definition
 
 _SAME_FILE = "same-file"
 _OWN_FILE = "Give each its own file, or withdraw the one that the file does not show"
@@ -34,6 +41,8 @@ def reused_captures(
         for recording in measurement.origin.recordings:
             trace = (entry.trace or "1").strip().casefold()
             uses[recording, entry.sheet, entry.channel_columns, trace].append(measurement)
+        if measurement.origin.measured:
+            uses[measurement.origin.measured,].append(measurement)
     # The files of a series all have the same uses.
     for group in dict.fromkeys(tuple(group) for group in uses.values()):
         for one in group:
@@ -41,6 +50,24 @@ def reused_captures(
                 if said := _difference(one.entry, other.entry) or other_check(one, other):
                     yield one, Fault(_SAME_FILE, f"the same file is given in {other.id} {said}", _OWN_FILE)
                     break
+
+
+def other_coupling(standards: Iterable["Definition"], one: Measurement, other: Measurement) -> str | None:
+    """Why one trace cannot serve both, if one names a conducted test and the other a radiated one."""
+    own, theirs = (_couplings(standards, m.entry) for m in (one, other))
+    return f"for a {min(theirs)} test" if own and theirs and own.isdisjoint(theirs) else None
+
+
+def _couplings(standards: Iterable["Definition"], entry: Entry) -> set[str]:
+    return {
+        coupling
+        for definition in standards
+        if entry.analysis == "spectrum" and entry.standard in (None, definition.id)
+        for clause in definition.clause
+        if entry.clause and lies_under(entry.clause, clause.number)
+        for rule in clause.check
+        if rule.quantity == "spurious_power" and (coupling := family_of(rule, TRACE).coupling)
+    }
 
 
 def _difference(one: Entry, other: Entry) -> str | None:

@@ -4,17 +4,21 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from compliance.engine.admission.clock import STATE_THE_ZONE, Clock
-from compliance.engine.exposures.places import Place
 from compliance.engine.exposures.run import SLACK_S, Run, length
 from labsys.dates import Day
 from labsys.faults import Fault
 from labsys.units import Quantity
 from measurements.analysis.chamber.log import Probe
 from measurements.evidence import Measurement
+from measurements.evidence.quantities import base_name
+
+if TYPE_CHECKING:
+    from compliance.engine.exposures.places import Place
 
 _TWO_PLACES = "two-places"
 _CORRECT_THE_TIMES = "Correct the time that is wrong, or repeat the test"
@@ -25,7 +29,7 @@ _SAME_PLACE_K = 5
 # A sample follows its chamber's air within about this time.
 _LAG_S = 1800
 # These are measured on the test equipment, wherever the sample is.
-_WITHOUT_THE_SAMPLE = (
+WITHOUT_THE_SAMPLE = (
     *("fixture_vswr", "fixture_loss", "fixture_variation", "site_distance", "ground_plane_diameter"),
     *("chamber_temperature", "support_height", "reference_level", "generator_level"),
 )
@@ -37,7 +41,7 @@ _COMMON_PARAMETERS = ("duration", "temperature", "humidity")
 class Made:
     """A run with the test that it is a run of."""
 
-    place: Place
+    place: "Place"
     run: Run
 
     def __str__(self) -> str:
@@ -124,7 +128,7 @@ def _period_words(made: Made, clock: Clock) -> str:
 
 def _timed(measurements: Sequence[Measurement], clock: Clock) -> list[tuple[float, datetime, Measurement]]:
     """Those of the sample that state a time, the earliest first."""
-    of_sample = (m for m in measurements if m.entry.quantity not in _WITHOUT_THE_SAMPLE)
+    of_sample = (m for m in measurements if m.entry.quantity not in WITHOUT_THE_SAMPLE)
     found = ((clock.first_s(m.entry.time), m.entry.time, m) for m in of_sample if m.entry.time)
     return sorted(found, key=lambda each: each[0])
 
@@ -174,6 +178,15 @@ def _other_temperature(measurement: Measurement, made: Made, time_s: float, cloc
     if not read.size or read.min() - _SAME_PLACE_K <= stated.to("°C") <= read.max() + _SAME_PLACE_K:
         return None
     return f"{np.median(read):.0f} °C"
+
+
+def by_unit(measurements: Sequence[Measurement]) -> list[list[Measurement]]:
+    """Of a sample with two units, the measurements that share one: each quantity is tested on one unit."""
+    groups: dict[str, list[Measurement]] = {}
+    for measurement in measurements:
+        for name in dict.fromkeys(map(base_name, measurement.values)):
+            groups.setdefault(name, []).append(measurement)
+    return list(groups.values())
 
 
 def too_sudden(measurements: Sequence[Measurement], clock: Clock) -> Iterator[tuple[Measurement, Fault]]:

@@ -29,7 +29,7 @@ from compliance.engine.scope import Scope
 from compliance.engine.verdict import Verdict, weight, worst
 from labsys.dates import spread_s
 from labsys.errors import InputError
-from labsys.faults import Fault
+from labsys.faults import Fault, codes_of
 from labsys.validation import Words, one_of
 from measurements.evidence.exposure import UNITS, Exposure, seconds_between
 from measurements.evidence.exposure_profile import Time
@@ -140,6 +140,8 @@ class ExposureTest(OnPaper):
             recorded = parameters.judge(self.all_parameters(), run.values, answers)
             run.part(SETUP if SETUP in self.listed_parts([]) else PROFILE).take(recorded)
             run.least_s = seconds(run.amount("duration"))
+            if not self.takes_log():
+                must_hold(run, self._steps_s(run))
             self.expose(run, definition, answers)
             _fit_times(run)
         except Undeclared as missing:
@@ -164,6 +166,11 @@ class ExposureTest(OnPaper):
         elif not entry.instrument:
             profile.details.append(Detail("Instruments", "none named, so no calibration is checked"))
         return run
+
+    def _steps_s(self, run: Run) -> float:
+        """The recorded times that have a minimum, such as soaks, are steps that follow each other."""
+        times = (run.amount(p.key) for p in self.parameter if p.key != "duration" and p.limit.min)
+        return sum(seconds(time) for time in times if time and time.dimension == "time")
 
     def _findings(self, found: dict[str, bool], labels: dict[str, str]) -> Outcome:
         outcome = Outcome()
@@ -223,14 +230,19 @@ class ExposureTest(OnPaper):
             )
 
 
+def must_hold(run: Run, needed_s: float) -> None:
+    """A run that has both a start and an end must have lasted for as long as its record needs."""
+    faults = run.part(PROFILE).faults
+    if run.start and run.end and "duration" not in codes_of(faults):
+        lasted_s = seconds_between(run.start, run.end) + spread_s(run.end)
+        if lasted_s + SLACK_S < needed_s:
+            cause = f"its start and end are {length(lasted_s)} apart, and its record needs {length(needed_s)}"
+            faults.append(Fault("duration", cause, "Correct the times or the duration"))
+
+
 def _fit_times(run: Run) -> None:
     if run.start and run.end:
-        lasted_s = seconds_between(run.start, run.end) + spread_s(run.end)
-        if lasted_s + SLACK_S < run.least_s:
-            cause = (
-                f"its start and end are {length(lasted_s)} apart, and its record needs {length(run.least_s)}"
-            )
-            run.part(PROFILE).faults.append(Fault("duration", cause, "Correct the times or the duration"))
+        must_hold(run, run.least_s)
     elif run.start and run.least_s:
         run.end = run.start + timedelta(seconds=min(run.least_s, _LONGEST_S))
     elif run.end and run.least_s:

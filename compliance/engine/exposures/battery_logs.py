@@ -16,8 +16,8 @@ from measurements.analysis.chamber.log import Log, Probe
 from measurements.analysis.chamber.stretches import Span, Watched, stretches
 
 _LONGEST_INTERVAL_S = 1800
-# No meter reads less. No beacon gives more than 5 W, or than ten times what its limits name.
-_LEAST_DBM, _MOST_DBM, _ABOVE_THE_LIMITS_DB = -174, 37, 10
+# No beacon gives more than 5 W, or than ten times what its limits name.
+_MOST_DBM, _ABOVE_THE_LIMITS_DB = 37, 10
 # A brief trial before the run is no attempt at it.
 _ATTEMPT_S = 1800
 
@@ -46,10 +46,11 @@ def unfit_columns(output: list[Watched]) -> Iterator[Fault]:
 
 
 def impossible_powers(log: Log, during: Span, limits: Bounds, factor_db: float) -> Iterator[Fault]:
+    """No power is too low to be true, since a meter writes a value such as -200 dBm for no signal."""
     named_dbm = [float(bound.to("dBm")) for bound in (limits.low, limits.high) if bound]
     most_dbm = max([_MOST_DBM, *(dbm + _ABOVE_THE_LIMITS_DB for dbm in named_dbm)])
     for probe in (whole.between(*during) for whole in log.of("power")):
-        if len(probe.mean) and (probe.high.max() + factor_db > most_dbm or probe.low.min() < _LEAST_DBM):
+        if len(probe.mean) and probe.high.max() + factor_db > most_dbm:
             plus = f", with a reference factor of {factor_db:g} dB" if factor_db else ""
             cause = f"the column {range_of(probe)}{plus}, which no such beacon can give"
             yield Fault("impossible", cause, "Check the column's unit and the reference factor")

@@ -76,12 +76,13 @@ def judge_levels(outcome: Outcome, sweep: Sweep, profile: SweepProfile) -> list[
     return marks
 
 
-def judge_pace(run: Run, sweep: Sweep, profile: SweepProfile, low_hz: float, high_hz: float) -> None:
+def judge_pace(run: Run, sweep: Sweep, profile: SweepProfile, low_hz: float, high_hz: float) -> float:
+    """Returns the least time that the sweep took, which is that at its quickest pace."""
     outcome, least_s, where = run.part(PROFILE), max(seconds(profile.per_octave), _QUICKEST_OCTAVE_S), ""
     prescribed = least_s == seconds(profile.per_octave)
     low_hz, high_hz = max(low_hz, sweep.frequency_hz.min()), min(high_hz, sweep.frequency_hz.max())
     if low_hz >= high_hz:
-        return
+        return 0.0
     if sweep.time_s is not None:
         count = max(1, math.ceil(4 * math.log2(high_hz / low_hz / 2)) + 1)
         starts = np.geomspace(low_hz, max(low_hz, high_hz / 2), count)
@@ -96,9 +97,10 @@ def judge_pace(run: Run, sweep: Sweep, profile: SweepProfile, low_hz: float, hig
     else:
         into = outcome.lacking if profile.per_octave else outcome.notes
         into.append("the table has no times; record the time for each octave")
-        return
+        return 0.0
     took = length(time_s, apart_from=None if met else least_s)
     took = took if time_s >= 1 else "less than 1 s"
     least, why = (str(profile.per_octave), "") if prescribed else (length(least_s), " to show a resonance")
     fault = off_profile(f"the octave{where} took {took}; each must take {least} or more{why}")
     outcome.require(Detail("Quickest octave", took, f"≥ {least}", met), fault)
+    return time_s * math.log2(high_hz / low_hz)

@@ -9,7 +9,7 @@ import numpy as np
 
 from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Check, Detail
-from compliance.engine.exposures.base import ExposureTest
+from compliance.engine.exposures.base import ExposureTest, must_hold
 from compliance.engine.exposures.dwells import off_profile
 from compliance.engine.exposures.endurance_checks import checks_made
 from compliance.engine.exposures.form import ExposureForm
@@ -123,7 +123,7 @@ class VibrationTest(ExposureTest):
         outcome.notes += [] if self.sweep else [f"the profile is the lab's own, from {profile.source}"]
         low_hz, high_hz = in_hertz(profile.ranges[0].low), in_hertz(profile.ranges[-1].high)
         marks = judge_coverage(outcome, sweep, low_hz, high_hz) + judge_levels(outcome, sweep, profile)
-        judge_pace(run, sweep, profile, low_hz, high_hz)
+        swept_s = judge_pace(run, sweep, profile, low_hz, high_hz)
         resonances = [r for r in sweep.resonances() if r.frequency_hz <= high_hz * (1 + AT_THE_END)]
         if sweep.ratio is None:
             outcome.lacking.append("the table has no response of the sample, so it shows no resonance")
@@ -133,6 +133,7 @@ class VibrationTest(ExposureTest):
             outcome.faults.append(Fault("dead-probe", cause, "Check it and its cable, and repeat the sweep"))
         else:
             _endurance(run, sweep, profile, resonances)
+        must_hold(run, swept_s + run.least_s)
         run.figures += _figures(run.exposure.name, sweep, profile, marks, resonances)
 
 

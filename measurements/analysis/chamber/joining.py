@@ -20,7 +20,12 @@ _MOST_BINS = 50_000
 _BIN_WIDTHS_S = (10, 20, 30, 60, 120, 300)
 _LARGEST = 1e12
 _SETTING = re.compile(
-    r"set[ _-]?(p|val|temp|hum)|(?<![a-z])(set|sp|sv)(?![a-z])|soll|consigne|target|demand",
+    r"set[ _-]?(p|val|temp|hum)|(?<![a-z])(set|sp|sv)(?![a-z])|soll|consigne|target|demand"
+    r"|(?<![a-z])(t|temp|temperature|h|hum|humi|humidity|rh)(set|sp|sv)(?![a-z])|(?<![a-z])(sp|sv)(temp|hum|rh)"
+    r"|(?-i:[a-z](SP|SV|Sp|Set)(?![a-z]))|setting|vorgabe|desired|requested"
+    # These name the setting only where the heading does not also say that it was measured.
+    r"|^(?!.*(actual|measured|probe|sensor|(?<![a-z])(pv|ist)(?![a-z])))"
+    r".*(program|profil|command|nominal|(?<![a-z])(prog|cmd)(?![a-z]))",
     re.IGNORECASE,
 )
 # Columns that a chamber writes beside its own air: they are judged only if named.
@@ -67,6 +72,12 @@ def join(tables: Sequence[Table], probes: Sequence[str] = ()) -> tuple[Log, list
             else:
                 tracks.append([piece])
     if not tracks:
+        columns = (channel for table in tables for channel in table.channels if _measured(channel))
+        if setting := next((channel.name for channel in columns if _SETTING.search(channel.name)), None):
+            raise InputError(
+                f"'{setting}' is what the chamber was set to, and no column is a measured temperature",
+                remedy="Export the log with the measured column",
+            )
         raise InputError(
             "no column is a temperature, a humidity, a power or a frequency with its unit",
             remedy="Give the unit of the readings (y_unit), or name the probes",

@@ -79,7 +79,10 @@ class Log:
         return Table("log", "", np.empty(0), [], start=self.start, clock_changes=list(self.clock_changes))
 
     def clock_at(self, time_s: float) -> datetime | None:
-        return self._clock.clock_at(round(time_s))
+        try:
+            return self._clock.clock_at(round(time_s))
+        except OverflowError:  # A mistyped year has put the log at the calendar's end.
+            return self.start
 
     def seconds_at(self, time: datetime | None) -> float | None:
         return self._clock.x_at(time) if time and self.start else None

@@ -10,6 +10,7 @@ from measurements.analysis.homing.envelope import Envelope, Track
 from measurements.analysis.homing.estimates import Estimate
 from measurements.analysis.homing.figures import Sketches
 from measurements.analysis.homing.levels import Levels, measure_levels
+from measurements.analysis.homing.other_sweeps import other_sweeps
 from measurements.analysis.homing.parts import Part, label
 from measurements.analysis.homing.sweeps import Audio, find_audio
 from measurements.analysis.homing.tones import sweep_ends
@@ -29,6 +30,7 @@ class Findings:
     levels: list[Levels] = field(default_factory=list)
     highs_hz: list[Estimate] = field(default_factory=list)
     lows_hz: list[Estimate] = field(default_factory=list)
+    other_ends_hz: list[tuple[float, float]] = field(default_factory=list)
     sweeps_s: list[Estimate] = field(default_factory=list)
     steady_hz: list[Estimate] = field(default_factory=list)
     directions: set[str] = field(default_factory=set)
@@ -89,6 +91,7 @@ class Findings:
         highs_hz, lows_hz = sweep_ends(cycles, found, envelope.core_s, coupled=not self.has_zero)
         self.highs_hz += highs_hz
         self.lows_hz += lows_hz
+        self.other_ends_hz += other_sweeps(cycles, found)
         legs = [leg for audio in found for leg in audio.legs]
         self.directions |= {"down" if leg.falling else "up" for leg in legs}
         repeats = [repeat for audio in found for repeat in audio.repeats()]

@@ -16,6 +16,8 @@ _EXTREME_U_HZ = 1.0
 _TONE_U = 0.005
 _COUPLED_TONE_U = 0.025
 _RATE_U = 0.001
+# A sweep unlike the usual one is measured more roughly, and counts once it differs by the second share.
+_OTHER_TONE_U, _OTHER_SWEEP = 0.04, 0.1
 # The most that EN 302 961 table 3 allows for the carrier.
 _NOTABLE_DRIFT_HZ = 12.0
 _SHORTEST_FOLLOWED_S = 0.2
@@ -91,8 +93,28 @@ def add_sweep(analysis: Analysis, findings: Findings) -> None:
         quantities["sweep_low"] = low.measured("Hz", share * low.value)
         span = Estimate(max(0.0, high.value - low.value), math.hypot(high.sigma, low.sigma))
         quantities["sweep_range"] = span.measured("Hz", share * math.hypot(high.value, low.value))
+        _add_other_sweeps(analysis, findings.other_ends_hz, low.value, high.value)
     if findings.sweeps_s:
         _add_rate(analysis, findings.sweeps_s)
+
+
+def _add_other_sweeps(
+    analysis: Analysis, ends_hz: list[tuple[float, float]], usual_low_hz: float, usual_high_hz: float
+) -> None:
+    """Where the sweep changes during the capture, the worst of each value counts."""
+    if not ends_hz:
+        return
+    lows_hz, highs_hz = zip(*ends_hz, strict=True)
+    narrowest_hz = min(high - low for low, high in ends_hz)
+    for name, hertz, is_worse in (
+        ("sweep_low", min(lows_hz), min(lows_hz) < usual_low_hz * (1 - _OTHER_SWEEP)),
+        ("sweep_high", max(highs_hz), max(highs_hz) > usual_high_hz * (1 + _OTHER_SWEEP)),
+        ("sweep_range", narrowest_hz, narrowest_hz < (usual_high_hz - usual_low_hz) * (1 - _OTHER_SWEEP)),
+    ):
+        if is_worse:
+            analysis.quantities[name] = Measured(hertz, "Hz", _OTHER_TONE_U * hertz)
+            warning = "The sweep's ends change during the capture, so the worst of them are given."
+            analysis.warnings += [] if warning in analysis.warnings else [warning]
 
 
 def _add_rate(analysis: Analysis, sweeps_s: list[Estimate]) -> None:

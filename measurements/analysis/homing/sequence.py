@@ -129,9 +129,18 @@ def _add_pauses(analysis: Analysis, parts: list[Part]) -> None:
     # Silence at the start is the wait for switching on; at the end, the beacon may have stopped for good.
     elif off_s and not (parts[-1].kind == "silence" and parts[-1].duration_s > max(off_s) + 3 * _TIME_U_S):
         analysis.quantities["interruption"] = Measured(max(off_s), "s", _TIME_U_S)
+    if "interruption" not in analysis.quantities and len(parts) > 1 and parts[-1].kind == "silence":
+        _add_final_silence(analysis, parts)
     _two_sided(analysis, "on_time", [last.start_s - first.end_s for first, last in pairwise(pauses)])
     _two_sided(analysis, "off_time", off_s)
     _add_spacing(analysis, parts, max(off_s, default=0))
+
+
+def _add_final_silence(analysis: Analysis, parts: list[Part]) -> None:
+    """The longest interruption lasts at least as long as the silence that the capture's end cuts."""
+    before, last = parts[-2:]
+    if last.duration_s > _SCRAP_S and not could_be_cut_gap(before, last, last.end_s):
+        analysis.quantities["interruption_min"] = Measured(last.duration_s, "s", _TIME_U_S)
 
 
 def _add_spacing(analysis: Analysis, parts: list[Part], longest_s: float) -> None:
