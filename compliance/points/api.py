@@ -9,10 +9,9 @@ from rest_framework.response import Response
 from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.serializers import ValueField, VerdictField
-from compliance.engine import Check, Verdict
-from compliance.engine.evaluation import Check, Result
+from compliance.engine import Check, Result, Verdict
 from compliance.engine.scope import lies_under
-from compliance.engine.verdict import worst
+from compliance.engine.verdict import weight, worst
 from compliance.grid.lines import fixed_keys
 from labsys.accounts.permissions import require
 from labsys.rest.scoping import ScopedViewSet
