@@ -37,9 +37,16 @@ def declare_for(
         remedy = "Compare it with your answers, then save again"
         raise InputError("Someone else has saved a newer version in the meantime", remedy=remedy)
     earlier = latest.values if latest else {}
-    if needs_a_reason(definitions, earlier, typed, reason):
+    if needs_a_reason(definitions, starting_answers(campaign), typed, reason):
         raise InputError("the reason is missing", place="reason", remedy="Say why an answer changes")
     whole = with_answers(definitions, earlier, typed)
     declaration = declare(user=user, product=product, values=whole, reason=reason)
     take_latest_declaration(user=user, campaign=campaign)
     return declaration
+
+
+def starting_answers(campaign: Campaign) -> dict[str, Any]:
+    """What an edit starts from. A request keeps its own version, whatever other requests declare."""
+    request = getattr(campaign, "request", None)
+    declared = request.declared if request else campaign.sample.product.declaration
+    return dict(declared.values) if declared else {}

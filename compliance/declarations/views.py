@@ -8,7 +8,7 @@ from compliance.campaigns.pages import campaign_for
 from compliance.campaigns.standards import definitions_of
 from compliance.declarations.effect import effect_on
 from compliance.declarations.forms import DeclarationForm, VersionForm, differences
-from compliance.declarations.services import declare_for
+from compliance.declarations.services import declare_for, starting_answers
 from compliance.engine.judging import questions
 from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user
@@ -18,7 +18,7 @@ def declaration_page(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = campaign_for(request, pk, "declaration.edit" if request.method == "POST" else "")
     definitions = definitions_of([campaign])
     versions = list(campaign.sample.product.declarations.select_related("declared_by"))
-    latest_number, values = (versions[0].version, versions[0].values) if versions else (0, {})
+    latest_number, values = versions[0].version if versions else 0, starting_answers(campaign)
     form = DeclarationForm(posted(request), definitions=definitions, values=values)
     version = VersionForm(posted(request), prefix="version", initial={"based_on": latest_number})
     user = acting_user(request)

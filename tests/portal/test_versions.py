@@ -65,6 +65,18 @@ def test_a_change_starts_from_the_requests_own_answers_and_the_labs_edits(
     assert started.campaign.declaration.values == changed
 
 
+def test_the_labs_edit_starts_from_the_campaigns_own_request(started, second, accept_all, engineer, pages_as):
+    accept_all(second())
+    lab, url = pages_as(engineer), f"/campaigns/{started.campaign.pk}/declaration/"
+    shown = {field.name: field.value() for field in lab.get(url).context["form"] if field.value()}
+    assert lab.post(url, shown | {"normal_voltage": "6 V", "version-based_on": 2}).status_code == 302
+    started.refresh_from_db()
+    assert [started.campaign.declaration.values[key] for key in ("category", "normal_voltage")] == [
+        "1",
+        "6 V",
+    ]
+
+
 def test_two_people_keep_each_others_answers(draft, acme_user, pages_as):
     browser, url = pages_as(acme_user), f"{draft.get_absolute_url()}items/declaration/"
     version = seen(browser, url)
