@@ -54,6 +54,7 @@ QUANTITIES: dict[str, Meaning] = {
     "sequence_order": Meaning("Order of the sequence", None),
     "morse_letter": Meaning("Morse letter", None),
     "interruption": Meaning("Longest interruption", "s"),
+    "interruption_min": Meaning("Silence that the end of the capture cuts", "s"),
     "interruption_spacing": Meaning("Shortest time from one interruption to the next", "s"),
     **_with_extremes("on_time", "On time", "s"),
     **_with_extremes("off_time", "Off time", "s"),

@@ -147,3 +147,24 @@ def test_a_file_states_the_labs_zone(folder, zone, verdict):
     assert [c.verdict for c in checks if c.results and c.quantity == "frequency_error"] == [verdict]
     with pytest.raises(InputError, match="not a known time zone"):
         judged(folder, time_zone="Atlantis")
+
+
+def test_the_measured_values_identify_a_recording(folder):
+    levels = [(mhz, -80 - mhz * 37 % 101 / 100) for mhz in range(30, 2001)]
+    for name, heading, row in (
+        ("first.csv", "Frequency (MHz),Level (dBm)", "{},{}"),
+        ("again.csv", "Freq (Hz);Level (dBm)", "{}000000;{}"),
+    ):
+        (folder / name).write_text("\r\n".join([heading, *(row.format(*each) for each in levels)]))
+    for one, other in (
+        (SCAN | {"file": "first.csv"}, SCAN | {"file": "again.csv", "mode": "standby"}),
+        (SCAN | {"file": "first.csv"}, SCAN | {"file": "first.csv", "mode": "standby", "trace": "Level"}),
+        (SCAN | {"trace": "2"}, SCAN | {"trace": "Off", "mode": "standby"}),
+        (CAPTURE, CAPTURE | cold() | {"trace": "IQ"}),
+    ):
+        assert refused_for("same-file", judged(folder, measurement=[one, other])) == BOTH
+
+
+def test_one_trace_is_not_both_conducted_and_radiated(folder):
+    entries = [SCAN | {"clause": "9.9"}, SCAN | {"clause": "9.10"}]
+    assert refused_for("same-file", judged(folder, [DSC], measurement=entries)) == BOTH

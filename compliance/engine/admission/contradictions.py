@@ -37,6 +37,8 @@ _WATCHED_FOR_AS_LONG = ("continuous_time", "operating_time", "memory_retention")
 # How long a bit, a symbol and the shortest call take on VHF, and how many any error rate needs.
 _QUICKEST_S = {"bit_error_rate": 1 / 1200, "symbol_error_rate": 1 / 120, "scanning_efficiency": 0.4}
 _FEWEST = 100
+# A typed pause may be rounded by this much.
+_ROUNDED_S = 0.1
 _CORRECT = "Find out which is right, and correct or withdraw the other"
 
 
@@ -72,6 +74,11 @@ def _against_others(scope: Scope, rule: "Rule", measurement: Measurement, name: 
     normal = voltage_of(scope, "normal") if rule.sets == "low" else None
     if normal and amount.to("V") > normal.to("V"):
         yield f"the low voltage of {amount} is above the normal one, {normal}"
+    for other, _ in pauses(scope) if name == "interruption" and not measurement.entry.file else ():
+        cut = number_in(other, "interruption_min")
+        alike = (other.entry.condition, other.mode) == (measurement.entry.condition, measurement.mode)
+        if cut and alike and cut.to("s") > amount.to("s") + _ROUNDED_S:
+            yield f"the longest pause is given as {amount}, but {other.name} ends in {show(cut)} of silence"
     unbroken = name == "continuous_time" or (name == "transmit_duty_cycle" and amount.to("%") >= 100)
     for other, pause in pauses(scope) if unbroken else ():
         if _falls_within(scope, other, name, amount):
@@ -94,7 +101,8 @@ def _falls_within(scope: Scope, paused: Measurement, name: str, amount: Quantity
 def pauses(scope: Scope) -> Iterator[tuple[Measurement, Quantity]]:
     """Each measurement that shows the transmitting sample off the air, with the longest such time."""
     for measurement in dict.fromkeys([*scope.bench.giving("interruption"), *scope.bench.giving("off_time")]):
-        pause = number_in(measurement, "interruption") or number_in(measurement, "off_time")
+        names = ("interruption", "interruption_min", "off_time")
+        pause = next(filter(None, (number_in(measurement, name) for name in names)), None)
         is_its_own = measurement.mode == "transmitting" and not scope.is_of_another_transmitter(measurement)
         if pause and pause.value and is_its_own:
             yield measurement, pause

@@ -7,8 +7,16 @@ from datetime import datetime
 
 from compliance.engine.admission.clock import STATE_THE_ZONE, TIME_ZONE, Clock, in_doubt
 from compliance.engine.admission.dating import Dating, future_of
-from compliance.engine.admission.reuse import reused_captures, reused_logs
-from compliance.engine.admission.whereabouts import Made, are_one, at_once, in_the_midst, overlap, too_sudden
+from compliance.engine.admission.reuse import other_coupling, reused_captures, reused_logs
+from compliance.engine.admission.whereabouts import (
+    Made,
+    are_one,
+    at_once,
+    by_unit,
+    in_the_midst,
+    overlap,
+    too_sudden,
+)
 from compliance.engine.campaign import Campaign
 from compliance.engine.declaration import Answers
 from compliance.engine.exposures.places import Place, locate, places
@@ -89,11 +97,15 @@ class SampleHistory:
         # A measurement does not say which of two units it was made on.
         if len(units) < 2:
             yield from too_sudden(measurements, self.clock)
+        else:
+            # Both units take each performance check.
+            for group in by_unit([m for m in measurements if not self._checked(m)]):
+                yield from too_sudden(group, self.clock)
 
     def _other_check(self, one: Measurement, other: Measurement) -> str | None:
         own, theirs = self._checked(one), self._checked(other)
         if not (own and theirs):
-            return None
+            return other_coupling(self.campaign.standards, one, other)
         if {id(place.test) for place in own} & {id(place.test) for place in theirs}:
             first, second = one.entry.time, other.entry.time
             is_other = (

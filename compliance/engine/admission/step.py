@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from compliance.engine.admission.contradictions import contradictions
 from compliance.engine.admission.facts import unaccounted
 from compliance.engine.admission.headers import header_faults
+from compliance.engine.admission.long_runs import broken_run
 from compliance.engine.admission.ranges import misplaced_point, slips
 from compliance.engine.admission.roles import Role, family_of
 from compliance.engine.admission.supplies import wrong_supply
@@ -49,6 +50,7 @@ def admit(
     faults += header_faults(measurement) if name == TRACE else ()
     faults += list(slips(measurement, name)) or _off_every_channel(scope, point, rule, measurement, name)
     faults += contradictions(scope, rule, measurement, name)
+    faults += broken_run(scope, rule, measurement, name)
     return Observed(
         amount,
         uncertainty,

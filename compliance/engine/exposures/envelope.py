@@ -1,12 +1,14 @@
 """What a log may show outside its dwells: nothing much beyond the room and the bands on either side."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from compliance.engine.evaluation import Detail
+from compliance.engine.exposures.changes import in_room
 from compliance.engine.exposures.dwells import OVERSHOOT_C, Departure, Room, Survey, bands
 from compliance.engine.exposures.run import length
 from labsys.faults import Fault
@@ -35,9 +37,26 @@ def judge_envelope(survey: Survey, log: Log, room: Room) -> None:
     ]
     found += [(departure, True) for departure in _humidity_departures(survey, log, room)]
     for departure, spoils in found:
+        if spoils and not _can_be_cut(survey, departure.span, room):
+            departure = replace(departure, text=Fault("envelope", departure.text, "Repeat the test"))
         survey.depart(departure, spoils=spoils)
     if any(spoils for _, spoils in found):
         survey.outcome.details.append(Detail("The rest of the log", "left its envelope", "", False))
+
+
+def _can_be_cut(survey: Survey, where: Span, room: Room) -> bool:
+    """Whether the log would still hold the whole test, with its ends at room temperature."""
+    if not survey.dwells:
+        return True
+    first_s, last_s = survey.dwells[0].stretch.from_s, survey.dwells[-1].stretch.to_s
+    if where.to_s <= first_s:
+        needs_room, between = survey.profile.from_room, Span(where.to_s, first_s)
+    elif where.from_s >= last_s:
+        needs_room, between = survey.profile.to_room, Span(last_s, where.from_s)
+    else:
+        return False
+    spans = in_room(survey, room)
+    return not needs_room or any(s.to_s > between.from_s and s.from_s < between.to_s for s in spans)
 
 
 def _sections(survey: Survey) -> Iterator[tuple[Span, list[Range]]]:

@@ -91,14 +91,16 @@ class Reading(Rule):
         found = []
         for measurement, _ in pauses(scope):
             elapsed, length = measurement.entry.elapsed, number_in(measurement, "capture_duration")
-            if elapsed and "interruption" in measurement.values:
+            if elapsed and (name := next(iter(measurement.with_extremes("interruption")), None)):
                 at_most = Quantity(elapsed.to("s") + (length.to("s") if length else 0), "s")
                 formula = f"At the most: {measurement.name} shows a pause, {elapsed} after switch-on."
-                paused = self.observed(scope, point, measurement, "interruption")
+                paused = self.observed(scope, point, measurement, name)
                 found.append(replace(paused, amount=at_most, uncertainty=None, formula=formula))
         return [one for one in found if self.bounds(scope, point).side_of(one.number) < 0]
 
     def _lacking(self, scope: Scope, measurement: Measurement, names: list[str]) -> str:
+        if names == ["interruption_min"]:
+            return "the capture ends in silence; record until the transmission has come back"
         if not measurement.entry.file:
             watched, value = measurement.entry.duration, number_in(measurement, self.quantity)
             is_brief = self.zero_needs and watched and Bounds(self.zero_needs).side_of(watched)
