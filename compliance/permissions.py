@@ -18,6 +18,6 @@ station_scope("chambers", "Send a chamber's readings to live runs", "chamber.log
 allow("request.make", "request tests or supply their documents", Role.CLIENT)
 allow("request.answer", "answer clients' requests", Role.ENGINEER, Role.ADMINISTRATOR)
 allow("request.close", "withdraw or decline requests", Role.CLIENT, Role.ENGINEER, Role.ADMINISTRATOR)
-allow("pack.make", "make evidence packs", Role.ENGINEER, Role.REVIEWER, Role.SIGNATORY, Role.ADMINISTRATOR)
+allow("pack.make", "make evidence packs", *LAB_ROLES)
 allow("pack.import", "import evidence packs", Role.ADMINISTRATOR)
 allow("upgrade.deal_with", "mark changed verdicts as dealt with", Role.SIGNATORY, Role.ADMINISTRATOR)

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins
+from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -18,6 +18,7 @@ from compliance.campaigns.serializers import (
     NewCampaignSerializer,
     ResultsSerializer,
 )
+from compliance.campaigns.taking import take_shown_declaration, take_shown_definitions
 from compliance.declarations.answers import checked_answers, usable_answers
 from compliance.declarations.effect import effect_on
 from compliance.declarations.serializers import (
@@ -32,6 +33,18 @@ from labsys.accounts.permissions import require
 from labsys.rest.scoping import ScopedViewSet
 from labsys.rest.serializers import valid_data
 from labsys.rest.versions import take_version
+
+
+class TakenDeclarationSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField(
+        required=False, min_value=0, max_value=10**9, help_text="Refused (409) unless this is the latest."
+    )
+
+
+class TakenDefinitionsSerializer(serializers.Serializer[Any]):
+    sha256 = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="Refused (409) if it would take any other."
+    )
 
 
 class _Filter(filters.FilterSet):  # type: ignore[misc]
@@ -87,20 +100,24 @@ class CampaignViewSet(mixins.ListModelMixin, ScopedViewSet[Campaign]):
             services.change_campaign(user=self.user, campaign=campaign, **changes)
         return self._show(campaign)
 
-    @extend_schema(request=None)
+    @extend_schema(request=TakenDeclarationSerializer)
     @action(["post"], detail=True, url_path="take-declaration")
     def take_declaration(self, request: Request, pk: str) -> Response:
         """Follow the product's latest declaration."""
         campaign = self.get_object()
-        services.take_latest_declaration(user=self.user, campaign=campaign)
+        take_shown_declaration(
+            user=self.user, campaign=campaign, **valid_data(TakenDeclarationSerializer, request)
+        )
         return self._show(campaign)
 
-    @extend_schema(request=None)
+    @extend_schema(request=TakenDefinitionsSerializer)
     @action(["post"], detail=True, url_path="take-definitions")
     def take_definitions(self, request: Request, pk: str) -> Response:
         """Follow the present definitions of its standards."""
         campaign = self.get_object()
-        services.take_latest_definitions(user=self.user, campaign=campaign)
+        take_shown_definitions(
+            user=self.user, campaign=campaign, **valid_data(TakenDefinitionsSerializer, request)
+        )
         return self._show(campaign)
 
     @extend_schema(methods=["GET"], responses=DeclarationSerializer)

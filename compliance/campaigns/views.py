@@ -15,11 +15,12 @@ from compliance.campaigns.models import Campaign
 from compliance.campaigns.next_step import clause_url, next_step
 from compliance.campaigns.pages import campaign_for, state_of
 from compliance.campaigns.standards import newer_definitions
+from compliance.campaigns.taking import take_shown_declaration, take_shown_definitions
 from compliance.engine.evaluation import ClauseResult
 from compliance.engine.verdict import Verdict
 from equipment.models import Sample
 from labsys.accounts.permissions import can
-from labsys.web.forms import input_errors, posted
+from labsys.web.forms import input_errors, posted, refusals
 from labsys.web.views import acting_user, paginate, search
 from measurements.records.views import listing
 
@@ -84,16 +85,22 @@ def change_campaign(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def take_declaration(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = campaign_for(request, pk)
-    services.take_latest_declaration(user=acting_user(request), campaign=campaign)
-    messages.success(request, "The campaign now follows the latest declaration.")
+    shown = request.POST.get("version", "")[:9]
+    with refusals(request):
+        version = int(shown) if shown.isdecimal() else None
+        take_shown_declaration(user=acting_user(request), campaign=campaign, version=version)
+        messages.success(request, "The campaign now follows the latest declaration.")
     return redirect(campaign)
 
 
 @require_POST
 def take_definitions(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = campaign_for(request, pk)
-    services.take_latest_definitions(user=acting_user(request), campaign=campaign)
-    messages.success(request, "The campaign now follows the latest definitions.")
+    with refusals(request):
+        take_shown_definitions(
+            user=acting_user(request), campaign=campaign, sha256=request.POST.getlist("sha256")
+        )
+        messages.success(request, "The campaign now follows the latest definitions.")
     return redirect(campaign)
 
 
@@ -124,7 +131,7 @@ def campaign_page(request: HttpRequest, pk: int) -> HttpResponse:
         "unused": [(evidence[name], why) for name, why in judgement.evaluation.unused.items()],
         "drafts": campaign.drafts.all()[:3],
         "newer_declaration": latest if latest != campaign.declaration else None,
-        "newer_definitions": [definition.name for _, definition in newer_definitions(campaign)],
+        "newer_definitions": [definition for _, definition in newer_definitions(campaign)],
     }
     return render(request, "compliance/campaign.html", context)
 

@@ -125,8 +125,11 @@ def _forms(
             was_typed = recent.last_of([*check.asks, *check.analyses]) in check.asks
             forms = {"reading": form, **forms} if was_typed else {**forms, "reading": form}
     if check.item:
+        found = (
+            name for result in check.results for name in result.evidence if name in judgement.inspections
+        )
         forms["inspection"] = InspectionForm(
-            *sent("inspection"), replaces=bool(check.results), supplied=files_for(campaign, check)
+            *sent("inspection"), replaces=next(found, ""), supplied=files_for(campaign, check)
         )
     return forms
 

@@ -6,6 +6,8 @@ from django.db import transaction
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import take_latest_declaration
 from compliance.declarations.answers import checked_answers, needs_a_reason, with_answers
+from compliance.declarations.forms import differences
+from compliance.engine.judging import questions
 from equipment.models import Declaration, Product
 from equipment.services import declare
 from labsys.accounts.models import User
@@ -35,7 +37,12 @@ def declare_for(
     latest = product.declaration
     if based_on is not None and based_on != (latest.version if latest else 0):
         remedy = "Compare it with your answers, then save again"
-        raise InputError("Someone else has saved a newer version in the meantime", remedy=remedy)
+        seen = product.declarations.filter(version=based_on).first()
+        rows = differences(
+            questions(definitions), seen.values if seen else {}, latest.values if latest else {}
+        )
+        told = "".join(f" {label}: was {old or 'open'}, is {new or 'open'}." for label, old, new in rows)
+        raise InputError(f"Someone else has saved a newer version in the meantime.{told}", remedy=remedy)
     earlier = latest.values if latest else {}
     if needs_a_reason(definitions, starting_answers(campaign), typed, reason):
         raise InputError("the reason is missing", place="reason", remedy="Say why an answer changes")

@@ -10,6 +10,7 @@ from compliance.campaigns.judging import Judgement
 from compliance.campaigns.models import Campaign
 from compliance.exposures.models import Exposure
 from compliance.inspections.models import Inspection
+from compliance.packs.testers import came_with_the_pack, testing_of
 from compliance.report.details import Details, Difference, EvidenceFile, Person, Photograph, Superseded
 from compliance.report.instruments import instruments_of
 from compliance.retests.states import period_of
@@ -36,7 +37,9 @@ def details_of(campaign: Campaign, judgement: Judgement, *, figures: bool = True
     tests = {name: row for name, row in judgement.records.items() if not isinstance(row, Waiver)}
     used = {name: row for name, row in tests.items() if name in cited}
     periods = {name: period_of(row, zone) for name, row in used.items()}
-    days = [moment.astimezone(zone).date() for period in periods.values() for moment in period]
+    testing = testing_of(campaign, used.values())
+    dated = [name for name, row in used.items() if _has_a_time(row) or not came_with_the_pack(campaign, row)]
+    days = [*testing.days, *(moment.astimezone(zone).date() for name in dated for moment in periods[name])]
     modifications = list(sample.modifications.filter(recorded_at__lte=until))
     state = sample.state_at(modifications[-1].made_at) if modifications else sample
     described = {
@@ -56,17 +59,15 @@ def details_of(campaign: Campaign, judgement: Judgement, *, figures: bool = True
         lab_address=lab.address,
         logo=_content(lab.logo) if lab.logo and figures else None,
         accreditation=lab.accreditation,
-        test_site=", ".join(filter(None, [lab.name, *map(str.strip, lab.address.splitlines())])),
+        test_site="\n".join(testing.places),
         time_zone=lab.time_zone,
         client=sample.product.client.name,
         client_address=sample.product.client.address,
         sample={label: text for label, text in described.items() if text},
         number=campaign.reference,
-        people=tuple(
-            Person("Tested by", name) for name in dict.fromkeys(str(row.recorded_by) for row in used.values())
-        ),
+        people=tuple(Person("Tested by", name) for name in testing.people),
         instruments=instruments_of(judgement.inputs),
-        received_on=sample.received_on,
+        received_on=None if hasattr(campaign, "imported") else sample.received_on,
         tested_from=min(days, default=None),
         tested_to=max(days, default=None),
         modifications=tuple(
@@ -95,6 +96,10 @@ def details_of(campaign: Campaign, judgement: Judgement, *, figures: bool = True
             _superseded(row) for row in tests.values() if not (row.is_current or campaign.counts_on(row))
         ),
     )
+
+
+def _has_a_time(row: _Test) -> bool:
+    return isinstance(row, Exposure) or (isinstance(row, Measurement) and "time" in row.entry)
 
 
 def _content(stored: StoredFile) -> bytes:

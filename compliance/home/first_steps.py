@@ -77,6 +77,13 @@ def first_steps(user: User) -> list[Step]:
             needed["instrument"],
         ),
         Step(
+            "Require an instrument and a time for all evidence",
+            "Recommended: without them Labsys cannot check a calibration, and reports say so.",
+            f"{profile}#id_traceable_evidence",
+            lab.traceable_evidence,
+            optional=True,
+        ),
+        Step(
             "Add a set-up",
             "It corrects levels for antennas and cables, and gives each measurement its uncertainty.",
             reverse("measurements:setups"),

@@ -48,6 +48,12 @@ class NewInspectionSerializer(serializers.Serializer[Any]):
         queryset=ItemFile.objects.all(), many=True, required=False, help_text="The client's accepted files."
     )
     reason = serializers.CharField(max_length=2000, required=False, help_text="Needed to replace a finding.")
+    replaces = serializers.CharField(
+        max_length=30,
+        required=False,
+        allow_blank=True,
+        help_text="The `reference` of the finding that you saw, or empty. Refused (409) if it has moved.",
+    )
 
 
 class InspectionViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedViewSet[Inspection]):

@@ -28,9 +28,15 @@ class InspectionForm(forms.Form):
     )
     uploads = FilesField(label="Photographs or documents", required=False)
     reason = forms.CharField(label="Reason for replacing the finding", max_length=2000, required=False)
+    replaces = forms.CharField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, data: Any, files: Any, *, replaces: bool, supplied: Sequence[ItemFile]) -> None:
-        super().__init__(data, files, auto_id="inspection-%s")
+    def __init__(self, data: Any, files: Any, *, replaces: str, supplied: Sequence[ItemFile]) -> None:
+        """`replaces` is the reference of the item's present finding. A refused form is shown with it."""
+        self._seen = data.get("replaces") if data else None
+        if data:
+            data = data.copy()
+            data["replaces"] = replaces
+        super().__init__(data, files, auto_id="inspection-%s", initial={"replaces": replaces})
         choice: Any = self.fields["supplied"]
         choice.queryset = ItemFile.objects.filter(pk__in=[file.pk for file in supplied])
         if not supplied and not (data and data.get("supplied")):
@@ -40,4 +46,5 @@ class InspectionForm(forms.Form):
 
     def finding(self) -> dict[str, Any]:
         """The keywords of the service."""
-        return {"files" if key == "uploads" else key: value for key, value in self.cleaned_data.items()}
+        typed = {"files" if key == "uploads" else key: value for key, value in self.cleaned_data.items()}
+        return typed | {"replaces": self._seen}

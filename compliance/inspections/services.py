@@ -9,7 +9,7 @@ from compliance.portal.models import ItemFile
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, require_reason, snapshot
-from labsys.errors import InputError, suggest
+from labsys.errors import InputError, StaleError, suggest
 from labsys.files.uploads import Uploads, store_uploads
 from labsys.guard import guarded
 from labsys.records import save_checked
@@ -27,10 +27,12 @@ def record_inspection(
     files: Uploads = (),
     supplied: Sequence[ItemFile] = (),
     reason: str = "",
+    replaces: str | None = None,
 ) -> Inspection:
     """`check` is the key of an inspection item in the plan. Replacing its finding takes a reason.
 
-    `supplied` are files that the client sent for the clause, and the lab accepted.
+    `supplied` are files that the client sent for the clause, and the lab accepted. `replaces` is the
+    reference of the finding that the caller saw, or empty if they saw none.
     """
     require(user, "inspection.record")
     item = _item(campaign, check)
@@ -43,6 +45,9 @@ def record_inspection(
     with guarded(campaign):
         where = {"campaign": campaign, "standard": item.standard, "clause": item.clause, "item": item.item}
         earlier = Inspection.objects.filter(**where, successor=None, supersession=None).first()
+        if replaces is not None and replaces != (earlier.reference if earlier else ""):
+            cause = "Not saved: this item's finding has changed since you opened it"
+            raise StaleError([_told(earlier)], cause=cause, remedy="Compare it with yours, then save again")
         if earlier and not reason.strip():
             cause = f"this item already has the finding {earlier.reference}"
             raise InputError(cause, place="reason", remedy="Say why yours replaces it")
@@ -74,6 +79,13 @@ def withdraw_inspection(*, user: User, inspection: Inspection, reason: str) -> N
             raise InputError(cause, remedy="Open it to see what took its place")
         InspectionWithdrawal.objects.create(inspection=inspection, reason=reason.strip(), made_by=user)
         record(user=user, action="inspection.withdrawn", target=inspection, parent=campaign, reason=reason)
+
+
+def _told(row: Inspection | None) -> str:
+    if row is None:
+        return "It has been withdrawn."
+    finding = "conforms" if row.conforms else "does not conform"
+    return f"{row.recorded_by} has recorded {row.reference}: {finding}. {row.evidence}".strip()
 
 
 def _item(campaign: Campaign, key: str) -> Check:

@@ -12,6 +12,7 @@ from compliance.campaigns.models import Campaign
 from compliance.packs.archive import text_source, write_pack
 from compliance.packs.exporting import Export
 from compliance.packs.manifest import HISTORY, RESULTS, IssuedDocument, Manifest, Subject
+from compliance.packs.testers import testing_of
 from compliance.packs.verifying import verify_pack
 from labsys.accounts.models import LabProfile
 from labsys.errors import InputError
@@ -71,6 +72,7 @@ def manifest_of(export: Export) -> Manifest:
     product = sample.product
     subject = Subject(
         lab=LabProfile.current().name,
+        lab_address=LabProfile.current().address,
         reference=campaign.reference,
         title=campaign.title,
         state=campaign.state,
@@ -116,7 +118,12 @@ def history_of(export: Export) -> dict[str, Any]:
     modifications = sample.modifications.values(
         "number", "description", "hardware_version", "software_version", "made_at"
     )
-    return {"records": records, "modifications": list(modifications), "photographs": photographs}
+    history = {"records": records, "modifications": list(modifications), "photographs": photographs}
+    if not hasattr(export.campaign, "imported"):
+        return history
+    rows = [row for name, row in export.judgement.records.items() if name in judged]
+    tests = [row for row in rows if hasattr(row, "recorded_by")]
+    return history | {"tested": testing_of(export.campaign, tests)._asdict()}
 
 
 def _record(row: Any) -> dict[str, Any]:

@@ -23,6 +23,7 @@ class Subject(BaseModel):
     """The campaign as the lab that made the pack knows it."""
 
     lab: str
+    lab_address: str = ""
     reference: str
     title: str
     state: str

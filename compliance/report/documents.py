@@ -18,6 +18,7 @@ from compliance.report.plots import Plots
 from compliance.report.printing import Pictures, to_pdf, without_collecting
 from compliance.report.references import References
 from compliance.report.summary import summarise
+from compliance.report.untraced import untraced
 from compliance.report.wording import label, sentence, tally, with_units_joined
 from labsys.errors import InputError
 
@@ -47,6 +48,9 @@ def render_report(campaign: Campaign, evaluation: Evaluation, details: Details =
         "full_cover": bool(details.people or details.verify_url or details.client or len(standards) > 2),
         "tally": tally(check.verdict for check in evaluation.checks),
         "warnings": [with_units_joined(sentence(warning)) for warning in evaluation.warnings],
+        "untraced": {
+            name: references.of(ids) for name, ids in untraced(campaign, evaluation)._asdict().items() if ids
+        },
         "captures": plots.of_captures,
         "conditions": conditions(campaign, evaluation, references),
         "instruments": instruments.listed(campaign, details),

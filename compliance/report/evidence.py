@@ -11,6 +11,7 @@ from compliance.engine.exposures.records import Waiver
 from compliance.engine.verdict import Verdict
 from compliance.report.details import Details, EvidenceFile
 from compliance.report.references import References, evidence_of
+from compliance.report.untraced import untraced
 from compliance.report.wording import as_text, label, sentence, unique, with_units_joined
 from labsys.units import Quantity, show
 from measurements.evidence import QUANTITIES, Entry, Measurement
@@ -53,7 +54,7 @@ class Listing:
         self, campaign: Campaign, evaluation: Evaluation, details: Details, references: References
     ) -> None:
         self._campaign, self._evaluation, self._details = campaign, evaluation, details
-        self._references = references
+        self._references, self._untraced = references, untraced(campaign, evaluation)
         self._titles = {
             id: check.title for check in evaluation.checks if check.item for id in evidence_of(check)
         }
@@ -94,7 +95,7 @@ class Listing:
         }
 
     def _run(self, run: list[Measurement]) -> list[Item]:
-        settings = [_settings(measurement.entry) for measurement in run]
+        settings = [[*_settings(m.entry), *self._lacking(m.id)] for m in run]
         is_long = len(run) >= _FEWEST_IN_RUN
         shared = [text for text in settings[0] if is_long and all(text in own for own in settings)]
         items = [
@@ -108,6 +109,13 @@ class Listing:
 
     def _files(self, id: str, names: tuple[str, ...]) -> tuple[EvidenceFile, ...]:
         return self._details.files.get(id) or tuple(EvidenceFile(name, "") for name in names)
+
+    def _lacking(self, id: str) -> list[str]:
+        marks = {
+            "No instrument named": self._untraced.no_instrument,
+            "No time stated": self._untraced.no_time,
+        }
+        return [mark for mark, ids in marks.items() if id in ids]
 
     def _unused(self, id: str) -> str:
         reason = self._evaluation.unused.get(id)
@@ -161,7 +169,7 @@ class Listing:
             self._references.of([exposure.id]),
             f"Exposure, clause {entry.clause}",
             name=_own_name(exposure.name, exposure.id),
-            settings=" · ".join(settings),
+            settings=" · ".join([*settings, *self._lacking(exposure.id)]),
             files=self._files(exposure.id, entry.log + entry.photographs),
             remarks=_remarks(remarks),
         )

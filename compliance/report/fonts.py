@@ -1,5 +1,6 @@
 """Text that no installed font can print."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +12,14 @@ _MOST_NAMED = 3
 _AROUND = 30
 _HEADINGS = ("h1", "h2", "h3")
 _BLOCKS = ("tr", "p", "li", "figcaption", *_HEADINGS)
+
+# Control characters other than tabs and line ends, and the codes that Unicode leaves to private use or bans.
+_WITHOUT_SHAPE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\uf8ff\ufffe\uffff]")
+
+
+def made_visible(text: str) -> str:
+    """Each character that has no shape of its own is written as its code, such as [U+0002]."""
+    return _WITHOUT_SHAPE.sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
 
 
 class UnprintableError(InputError):

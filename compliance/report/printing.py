@@ -2,18 +2,23 @@
 
 import gc
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from compliance.report.fonts import refuse_unprintable
+from compliance.report.fonts import made_visible, refuse_unprintable
 from labsys.errors import located
 from labsys.figures import Figure, svg
 from labsys.pictures import safe_picture
 
 _TEMPLATES = Path(__file__).with_name("templates")
+# All but the Latin, Greek and Cyrillic letters and the signs that the documents' own fonts always have.
+_UNUSUAL = re.compile(
+    "[^\x00-\u017f\u0391-\u03a1\u03a3-\u03c9\u0401-\u044f\u2010-\u2026\u202f\u20ac\u2212\u2264\u2265]"
+)
 
 
 class Pictures:
@@ -29,7 +34,7 @@ class Pictures:
         return {address: picture for picture, address in self._addresses.items()}
 
     def figure(self, figure: Figure) -> str:
-        return self._add(svg(figure).encode(), "image/svg+xml")
+        return self._add(made_visible(svg(figure)).encode(), "image/svg+xml")
 
     def qr_code(self, address: str) -> str:
         import segno
@@ -64,6 +69,17 @@ def without_collecting() -> Iterator[None]:
             gc.enable()
 
 
+def check_printable(texts: Iterable[tuple[str, str]]) -> None:
+    """Raise `UnprintableError` as a document with these texts would. Each comes after its place."""
+    rows, seen = [], set[str]()
+    for place, text in texts:
+        if unusual := set(_UNUSUAL.findall(made_visible(text))) - seen:
+            rows.append((place, text))
+            seen |= unusual
+    if rows:
+        to_pdf("proof.html", {"rows": rows}, Pictures(), archival=True)
+
+
 def to_pdf(template: str, context: dict[str, Any], pictures: Pictures, *, archival: bool) -> bytes:
     """`archival` is PDF/A-2b, in which a character that no font has raises `UnprintableError`."""
     from django.template import Context
@@ -78,7 +94,9 @@ def to_pdf(template: str, context: dict[str, Any], pictures: Pictures, *, archiv
             return URLFetcherResponse(url, content, {"Content-Type": media_type})
 
     html = _engine().get_template(template).render(Context(context, use_l10n=False, use_tz=False))
-    document = HTML(string=html, url_fetcher=HeldOnly(allowed_protocols=(), fail_on_errors=True))
+    document = HTML(
+        string=made_visible(html), url_fetcher=HeldOnly(allowed_protocols=(), fail_on_errors=True)
+    )
     if not archival:
         return bytes(document.write_pdf())
     return bytes(

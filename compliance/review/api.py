@@ -7,11 +7,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from compliance.campaigns.models import Campaign
+from compliance.campaigns.models import Campaign, CampaignState
 from compliance.documents.models import Signing
 from compliance.documents.services import sign_campaign
 from compliance.review import services
 from compliance.review.models import ReviewStep
+from compliance.review.printability import unprintable_in
 from compliance.review.standing import Standing
 from labsys.accounts.permissions import require
 from labsys.rest.scoping import ScopedViewSet
@@ -55,6 +56,11 @@ class ReviewSerializer(serializers.Serializer[Any]):
     doubts = serializers.ListField(
         child=serializers.CharField(), help_text="Why the approval no longer holds."
     )
+    no_instrument = serializers.ListField(
+        child=serializers.CharField(), help_text="Evidence that a result rests on, and that names none."
+    )
+    no_time = serializers.ListField(child=serializers.CharField(), help_text="Likewise, without a time.")
+    unprintable = serializers.CharField(help_text="Text that no font has, which would stop the signature.")
     changes = DifferenceSerializer(many=True)
     steps = ReviewStepSerializer(many=True)
     signing = SigningSerializer(allow_null=True, help_text="The latest.")
@@ -92,6 +98,8 @@ class ReviewViewSet(ScopedViewSet[Campaign]):
         review = {
             "state": campaign.state,
             **{name: getattr(standing, name) for name in ("verdict", "digest", "pending", "doubts")},
+            **standing.untraced._asdict(),
+            "unprintable": unprintable_in(standing) if campaign.state != CampaignState.ISSUED else "",
             "changes": [
                 {"since": name, **vars(each)}
                 for name, step in standing.baselines()

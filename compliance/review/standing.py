@@ -10,13 +10,14 @@ from compliance.drafts.details import details_of
 from compliance.engine import Check, Verdict
 from compliance.engine.verdict import weight
 from compliance.report.details import Details, Difference
+from compliance.report.untraced import Untraced, untraced
 from compliance.report.wording import sentence
 from compliance.review.declared import has_unanswered_change, has_untaken_change, newer_answers
 from compliance.review.digests import Snapshot, digest_of, have_same_substance
 from compliance.review.models import ReviewStep
 from compliance.review.snapshots import differences, encoded, in_words, snapshot_of
 from compliance.waivers.models import Waiver
-from labsys.accounts.models import User
+from labsys.accounts.models import LabProfile, User
 from labsys.errors import InputError
 
 _MOST_TOLD = 10
@@ -74,7 +75,20 @@ class Standing:
         holds = []
         if has_unanswered_change(self.campaign):
             holds.append("The client's change of the declaration is neither accepted nor returned.")
+        if any(self.untraced) and LabProfile.current().traceable_evidence:
+            for lack, names in zip(("an instrument", "a time"), self.untraced, strict=True):
+                more = f" and {len(names) - _MOST_TOLD} more" if names[_MOST_TOLD:] else ""
+                named = ", ".join(names[:_MOST_TOLD]) + more
+                holds += (
+                    [f"The lab requires {lack} for all evidence, and there is none for {named}."]
+                    if names
+                    else []
+                )
         return holds
+
+    @cached_property
+    def untraced(self) -> Untraced:
+        return untraced(self.judgement.inputs, self.judgement.evaluation)
 
     @property
     def is_being_read_again(self) -> bool:

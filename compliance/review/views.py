@@ -17,6 +17,7 @@ from compliance.review import services
 from compliance.review.findings import findings_of
 from compliance.review.forms import DecisionForm, ReopenForm, SignForm, SubmitForm
 from compliance.review.models import ReviewStep
+from compliance.review.printability import unprintable_in
 from compliance.review.standing import Standing
 from labsys.accounts.models import User
 from labsys.web.forms import input_errors
@@ -67,11 +68,18 @@ def review_page(request: HttpRequest, pk: int) -> HttpResponse:
         "documents": campaign.documents.in_full(),
         "certificate": certificate,
         "certificate_doubts": doubts_about(certificate) if certificate else [],
+        "untraced": _untraced(standing),
+        "unprintable": unprintable_in(standing) if campaign.state != CampaignState.ISSUED else "",
         "draft": campaign.drafts.first(),
         "steps": campaign.review_steps.select_related("made_by"),
         **findings_of(standing),
     }
     return render(request, "compliance/review/review.html", context)
+
+
+def _untraced(standing: Standing) -> list[tuple[str, list[Any]]]:
+    groups = zip(("No instrument", "No time"), standing.untraced, strict=True)
+    return [(lack, [standing.judgement.records[name] for name in names]) for lack, names in groups if names]
 
 
 def _forms(campaign: Campaign, user: User, data: dict[str, Any]) -> dict[str, forms.Form]:

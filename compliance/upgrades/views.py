@@ -18,6 +18,7 @@ from labsys.web.views import acting_user, paginate
 
 
 class _NoteForm(forms.Form):
+    revision_seen = forms.IntegerField(required=False, min_value=0, max_value=10**9)
     note = forms.CharField(max_length=2000, required=False)
 
 
@@ -44,7 +45,7 @@ def deal_with(request: HttpRequest, pk: int) -> HttpResponse:
             deal_with_change(user=user, change=change, **form.cleaned_data)
             messages.success(request, f"{change.campaign} is marked as dealt with.")
     else:
-        messages.error(request, f"The note was not saved. {form.errors['note'][0]}")
+        messages.error(request, f"The note was not saved. {next(iter(form.errors.values()))[0]}")
     return redirect("compliance:verdict-changes")
 
 

@@ -57,6 +57,13 @@ class NewWaiverSerializer(_OfAClauseSerializer):
 
 class AcceptanceSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=2000, required=False)
+    state_seen = serializers.CharField(
+        max_length=20, required=False, help_text="The `state` that you read. Refused (409) if it has moved."
+    )
+
+
+class WaiverReturnSerializer(AcceptanceSerializer):
+    reason = serializers.CharField(max_length=2000)
 
 
 class WaiverViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedViewSet[Waiver]):
@@ -86,12 +93,14 @@ class WaiverViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ScopedView
         )
         return self._show(row, 200)
 
-    @extend_schema(request=ReasonSerializer)
+    @extend_schema(request=WaiverReturnSerializer)
     @action(["post"], detail=True, url_path="return")
     def send_back(self, request: Request, pk: str) -> Response:
         """A reviewer returns the evidence, or takes back its acceptance."""
         row, user = self.get_object(), acting_user(request, "waiver.decide")
-        services.decide_waiver(user=user, waiver=row, accepted=False, **valid_data(ReasonSerializer, request))
+        services.decide_waiver(
+            user=user, waiver=row, accepted=False, **valid_data(WaiverReturnSerializer, request)
+        )
         return self._show(row, 200)
 
 

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 
+from django.core.exceptions import PermissionDenied
+
 from compliance import engine
 from compliance.campaigns.judging import plan_of
 from compliance.campaigns.models import Campaign
 from compliance.engine.exposures.admitting import check_deviation, check_waiver
 from compliance.engine.exposures.form import ExposureForm
 from compliance.engine.exposures.places import locate
+from compliance.portal.models import Item
 from compliance.waivers.models import Deviation, DeviationRevocation, Waiver, WaiverDecision, WaiverFile
 from labsys.accounts.models import User
 from labsys.accounts.permissions import Role, require
 from labsys.audit.trail import record, require_reason, snapshot
-from labsys.errors import InputError
+from labsys.errors import InputError, StaleError
 from labsys.files.models import StoredFile
 from labsys.files.uploads import Uploads, store_uploads
 from labsys.guard import guarded
@@ -68,13 +71,26 @@ def submit_waiver(
     return row
 
 
-def decide_waiver(*, user: User, waiver: Waiver, accepted: bool, reason: str = "") -> None:
+def is_own(user: User, waiver: Waiver) -> bool:
+    """One that they only passed on from a client's request is the client's."""
+    return waiver.submitted_by_id == user.pk and not Item.objects.filter(waiver=waiver).exists()
+
+
+def decide_waiver(
+    *, user: User, waiver: Waiver, accepted: bool, reason: str = "", state_seen: str = ""
+) -> None:
     """Returning takes a reason, which the client reads. An accepted waiver can still be returned."""
     require(user, "waiver.decide")
+    if accepted and is_own(user, waiver):
+        raise PermissionDenied("You submitted this waiver, so another reviewer must accept it.")
     if not accepted and not reason.strip():
         raise InputError("the reason is missing", place="reason", remedy="Say what the evidence lacks")
     with guarded(waiver.campaign):
         last = WaiverDecision.objects.filter(waiver=waiver).first()
+        if last and state_seen not in ("", str(last).lower()):
+            difference = f"{last.decided_by} has {str(last).lower()} it. {last.reason}".strip()
+            cause = f"{waiver.reference} has been decided since you opened it"
+            raise StaleError([difference], cause=cause, remedy="Read that decision before you make yours")
         if last and (accepted or not last.accepted):
             remedy = "" if last.accepted else "Ask for new evidence"
             raise InputError(f"{waiver.reference} has already been {str(last).lower()}", remedy=remedy)

@@ -84,12 +84,16 @@ def waiver_page(request: HttpRequest, pk: int) -> HttpResponse:
         with input_errors(form):
             accepted = request.POST.get("decision") == "accept"
             services.decide_waiver(
-                user=acting_user(request), waiver=row, accepted=accepted, **form.cleaned_data
+                user=acting_user(request),
+                waiver=row,
+                accepted=accepted,
+                state_seen=request.POST.get("state_seen", ""),
+                **form.cleaned_data,
             )
             return redirect(row)
-    return render(
-        request, "compliance/exposures/waiver.html", {"row": row, "campaign": row.campaign, "form": form}
-    )
+    is_own = services.is_own(acting_user(request), row)
+    context = {"row": row, "campaign": row.campaign, "form": form, "is_own": is_own}
+    return render(request, "compliance/exposures/waiver.html", context)
 
 
 def waiver_file(request: HttpRequest, pk: int) -> HttpResponseBase:

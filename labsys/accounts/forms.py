@@ -188,6 +188,7 @@ class LabForm(RecordForm):
         "time_zone",
         "accreditation",
         "independent_review",
+        "traceable_evidence",
         "timestamp_url",
         "two_step",
     )

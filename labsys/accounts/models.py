@@ -214,6 +214,11 @@ class LabProfile(models.Model):
         default=True,
         help_text="A small lab may switch this off. Its reports and certificates then say so.",
     )
+    traceable_evidence = models.BooleanField(
+        "evidence must have an instrument and a time",
+        default=False,
+        help_text="Recommended. Results that rest on other evidence then cannot be approved or signed.",
+    )
     timestamp_url = models.CharField(
         "timestamp authority",
         max_length=500,

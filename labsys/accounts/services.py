@@ -30,6 +30,7 @@ _LAB_FIELDS = (
     "accreditation",
     "logo",
     "independent_review",
+    "traceable_evidence",
     "timestamp_url",
     "two_step",
 )
