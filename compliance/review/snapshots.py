@@ -18,10 +18,13 @@ from compliance.review.digests import VERSION, Snapshot
 _SUBSTANCE = ("verdict", "value", "unit", "margin", "uncertainty")
 
 
-def snapshot_of(judgement: Judgement, details: Details, newer_answers: Sequence[Difference] = ()) -> Snapshot:
+def snapshot_of(
+    judgement: Judgement, details: Details, newer_answers: Sequence[Difference], set_aside: Sequence[str]
+) -> Snapshot:
     """`facts` are what the documents say beside the `results`, and `values` the same without its wording.
 
     `files` has the evidence's hashes. `newer_answers` are those of a declaration that is not followed.
+    `set_aside` are the references of corrected and withdrawn records, which the reviewer must have seen.
     """
     results = judgement.evaluation.as_json()
     for plain, check in zip(results["checks"], judgement.evaluation.checks, strict=True):
@@ -31,7 +34,7 @@ def snapshot_of(judgement: Judgement, details: Details, newer_answers: Sequence[
     cited = sorted(judgement.cited, key=lambda name: (name[0], len(name), name))
     return {
         "version": VERSION,
-        "values": _values(judgement, details, newer_answers),
+        "values": _values(judgement, details, newer_answers) | {"set_aside": sorted(set_aside)},
         "standards": {definition.id: definition.name for definition in judgement.inputs.standards},
         "results": results,
         "facts": [

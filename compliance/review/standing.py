@@ -41,7 +41,16 @@ class Standing:
         self.verdict = self.judgement.evaluation.verdict
 
     def snapshot_with(self, details: Details) -> Snapshot:
-        return snapshot_of(self.judgement, details, self.newer_answers)
+        return snapshot_of(self.judgement, details, self.newer_answers, self._set_aside())
+
+    def _set_aside(self) -> list[str]:
+        """What the sample's other campaigns correct or withdraw after an approval is no part of it."""
+        return [
+            name
+            for name, row in self.judgement.records.items()
+            if (change := getattr(row, "supersession", None))
+            and not (self.approval and change.made_at > self.approval.made_at)
+        ]
 
     def require_seen(self, digest: str, act: str) -> None:
         """Refuse, with the differences, unless this is the present digest or the snapshot's own hash."""
@@ -50,6 +59,10 @@ class Standing:
         told = ["The campaign has changed since you opened it."]
         if step := self.campaign.review_steps.exclude(snapshot=None).first():
             changes = in_words(list(dict.fromkeys([*self.changes_since(step), *self.newer_answers])))
+            known = step.load().get("values", {}).get("set_aside", ())
+            changes += [
+                f"{name} was corrected or withdrawn." for name in self._set_aside() if name not in known
+            ]
             told += [f"This differs from what was {step.kind}.", *changes[:_MOST_TOLD]] if changes else []
             told += [f"There are {len(changes) - _MOST_TOLD} more."] if changes[_MOST_TOLD:] else []
         raise InputError(" ".join(told), remedy=f"Look at it as it is now, then {act} again")

@@ -16,7 +16,8 @@ from compliance.review.standing import Standing
 from equipment.services import update_sample
 from labsys.errors import InputError
 from measurements.jobs.running import run
-from tests.issuing.lab import GOOD, MARGINAL
+from measurements.records.services import withdraw_measurement
+from tests.issuing.lab import BAD, GOOD, MARGINAL
 
 
 @pytest.fixture
@@ -77,6 +78,13 @@ def test_a_stale_approval_is_refused_with_the_differences(lab, campaign, sample)
     seen = Standing(campaign).digest
     lab.measure(sample, MARGINAL)
     with pytest.raises(InputError, match=r"8 Frequency error.*: was Pass, 2 ppm.* is Pass, 9\.975 ppm"):
+        approve_campaign(user=lab.reviewer, campaign=campaign, digest=seen)
+
+
+def test_a_failure_that_came_and_went_behind_the_reviewers_page_stops_the_approval(lab, campaign, sample):
+    seen, failure = lab.submit(campaign), lab.measure(sample, BAD)
+    withdraw_measurement(user=lab.engineer, measurement=failure, reason="Another unit")
+    with pytest.raises(InputError, match=f"{failure.reference} was corrected or withdrawn"):
         approve_campaign(user=lab.reviewer, campaign=campaign, digest=seen)
 
 

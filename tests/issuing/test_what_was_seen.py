@@ -60,7 +60,7 @@ def test_a_finding_replaces_only_the_one_that_was_shown(lab, campaign, pages_as,
     key = Standing(campaign).judgement.evaluation.checks[0].key
     assert api.post("/api/v1/inspections/", sent | {"campaign": campaign.pk, "check": key}).status_code == 409
     assert Standing(campaign).verdict == "fail"
-    assert pages.post(url, sent | {"replaces": failure.reference}).status_code == 302
+    assert pages.post(url, sent | {"replaces": failure.reference, "conforms": "no"}).status_code == 302
 
 
 def test_a_stale_declaration_is_refused_with_the_answers_that_differ(lab, declared, sample):
