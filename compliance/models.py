@@ -10,6 +10,7 @@ from compliance.inspections.models import Attachment, Inspection, InspectionWith
 from compliance.library.models import Adoption
 from compliance.packs.models import Pack, PackImport
 from compliance.portal.models import ClientRequest, Item, ItemFile
+from compliance.retests.models import Retest
 from compliance.review.models import ReviewStep
 from compliance.runs.models import Alert, Run, RunReading
 from compliance.upgrades.models import KeptVerdicts, VerdictChange
@@ -41,6 +42,7 @@ __all__ = [
     "PackImport",
     "PinnedStandard",
     "PlanImport",
+    "Retest",
     "ReviewStep",
     "Run",
     "RunReading",

@@ -18,10 +18,12 @@ from compliance.engine import evaluate
 from compliance.engine.admission.dating import before_receipt
 from compliance.engine.evaluation import Evaluation
 from compliance.engine.judging import check_pin
+from compliance.engine.retests import set_aside
 from compliance.engine.verdict import Verdict
 from compliance.exposures.as_evidence import Environment
 from compliance.exposures.models import Exposure
 from compliance.inspections.models import Inspection
+from compliance.retests.as_evidence import retests_of
 from compliance.waivers.models import Waiver
 from labsys.clock import lab_zone
 from labsys.errors import InputError
@@ -69,6 +71,11 @@ class Judgement:
         return {name for result in results for name in result.evidence}
 
     @property
+    def set_aside(self) -> dict[str, engine.Retest]:
+        """By its reference, each record that a retest has taken out of some clause, with that retest."""
+        return set_aside(self.inputs, self.evaluation)
+
+    @property
     def records(self) -> dict[str, Measurement | Inspection | Exposure | Waiver]:
         """Whatever a result can name as its evidence."""
         environment = self.environment
@@ -94,6 +101,7 @@ def judge(campaign: Campaign) -> Judgement:
     zone = ZoneInfo(name) if imported and (name := imported.origin.get("time_zone")) else lab_zone()
     try:
         inputs, elsewhere, refused = _inputs(campaign, current, list(inspections.values()))
+        inputs = replace(inputs, retests=retests_of(campaign, {**measurements, **environment.exposures}))
         inputs = _with_instruments(
             replace(inputs, **environment.inputs(zone), judged_at=judged_at, time_zone=zone)
         )

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any, Self
 
 from django.conf import settings
@@ -75,6 +76,8 @@ class Campaign(models.Model):
 
     # The references of records to judge it without, which shows what adding them has changed.
     left_out: frozenset[str] = frozenset()
+    # The moment after which a retest does not count, where it is judged as it once stood.
+    as_of: datetime | None = None
 
     class Meta:
         ordering = ["-pk"]

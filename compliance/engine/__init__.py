@@ -1,6 +1,6 @@
 """Definition, declaration and evidence in; verdicts out. It knows kinds of check, never a standard."""
 
-from compliance.engine.campaign import Campaign, DecisionRule, Inspection
+from compliance.engine.campaign import Campaign, DecisionRule, Inspection, Retest
 from compliance.engine.definition import Definition
 from compliance.engine.evaluation import Check, ClauseResult, Evaluation, Result
 from compliance.engine.exposures.records import Deviation, Waiver
@@ -18,6 +18,7 @@ __all__ = [
     "Evaluation",
     "Inspection",
     "Result",
+    "Retest",
     "Verdict",
     "Waiver",
     "builtin_standards",

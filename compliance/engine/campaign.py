@@ -27,6 +27,21 @@ class Inspection(Strict):
     file: Words = ()
 
 
+class Retest(Strict):
+    """`evidence` holds the ids of what was on record before it, and so does not count in these clauses.
+
+    An exposure is a test of one clause, so one that is named here counts nowhere.
+    """
+
+    standard: str
+    clauses: tuple[str, ...]
+    reason: str
+    evidence: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"It is from before the retest of {', '.join(self.clauses)}: {self.reason}"
+
+
 class DecisionRule(Strict):
     """`standard`: the measured value decides. `guard-band`: ILAC-G8's binary rule, with w = factor × U."""
 
@@ -63,3 +78,4 @@ class Campaign:
     instruments: tuple[History, ...] = ()
     judged_at: datetime | None = None
     time_zone: tzinfo | None = None
+    retests: tuple[Retest, ...] = ()

@@ -66,7 +66,7 @@ def steps_for(
     taken = {name for step in steps.values() for name in (step.earlier, step.row_id) if name}
     left = [each for each in origins if each.is_of_last_import and each.row_id not in taken]
     gone = (on_record.latest(each.reference) for each in left)
-    orphans = [record for record in gone if record.is_current and record.reference not in taken]
+    orphans = [each for each in gone if each.is_current and each.reference not in taken | on_record.retested]
     return list(steps.values()), _warnings(rows, steps.values(), orphans)
 
 
@@ -80,7 +80,7 @@ def _blank_step(number: int, row: Row, stated: Stated) -> Step:
 
 class _Matcher:
     def __init__(self, on_record: OnRecord, undone: set[str], as_new: Collection[int]) -> None:
-        self._on_record, self._undone, self._as_new = on_record, undone, as_new
+        self._on_record, self._undone, self._as_new = on_record, undone - on_record.before_a_retest, as_new
         self._corrected: set[str] = set()
 
     def follow(self, step: Step, stated: Stated, origin: Origin) -> None:
@@ -121,8 +121,8 @@ class _Matcher:
         if isinstance(record, Inspection):
             _skip(step, record, "That finding has been replaced.")
         elif step.number not in self._as_new:
-            change = getattr(record, "supersession", None)
-            _skip(step, record, f"That reading no longer counts. {change.reason if change else ''}".strip())
+            why = self._on_record.why_set_aside(record)
+            _skip(step, record, f"That reading no longer counts. {why}".strip())
             step.is_in_doubt = True
 
     def about_neighbours(self, stated: Stated) -> str:

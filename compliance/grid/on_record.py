@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from compliance.campaigns.judging import Judgement
+from compliance.engine.retests import cut_from
 from compliance.grid.rows import Stated, meaning_of
 from compliance.inspections.models import Inspection
 from measurements.records.models import Measurement
@@ -21,6 +22,11 @@ _POINT = (
 class OnRecord:
     def __init__(self, judgement: Judgement) -> None:
         self.records: dict[str, Record] = {**judgement.measurements, **judgement.inspections}
+        self._inputs, self._set_aside = judgement.inputs, judgement.set_aside
+        self._clauses = {c.key: each for each in judgement.evaluation.clauses for c in each.checks}
+        self.before_a_retest = {name for retest in judgement.inputs.retests for name in retest.evidence}
+        # Those that a retest has left without any check.
+        self.retested = self._set_aside.keys() & judgement.evaluation.unused.keys()
         self._at: dict[tuple[object, ...], list[tuple[Record, dict[str, str]]]] = defaultdict(list)
         for reading in judgement.measurements.values():
             if "quantity" in reading.entry:
@@ -38,7 +44,14 @@ class OnRecord:
 
     def counts(self, record: Record, stated: Stated) -> bool:
         """Whether the record is still evidence for the row's check."""
-        return record.is_current
+        if clause := self._clauses.get(stated.check.key if stated.check else ""):
+            cut = cut_from(self._inputs, clause.standard, clause.number)
+            return record.is_current and record.reference not in cut
+        return record.is_current and record.reference not in self._set_aside
+
+    def why_set_aside(self, record: Record) -> str:
+        change = getattr(record, "supersession", None)
+        return change.reason if change else str(self._set_aside.get(record.reference, ""))
 
     def latest(self, reference: str) -> Record:
         """The record itself, or the last of its corrections."""

@@ -73,7 +73,8 @@ def origins_of(
             latest = on_record.latest(row["reference"])
             key = (row["row_id"] if downloads else "", latest.reference)
             is_undone = latest.reference in undone or (earlier.withdrawn_at and latest.is_current)
-            if not is_undone and key not in found:
+            # Withdrawing its import must not let an old reading in again as the retest's.
+            if (not is_undone or latest.reference in on_record.before_a_retest) and key not in found:
                 meaning = meaning_of(row["stated"])
                 found[key] = Origin(row["number"], key[0], row["check"], meaning, row["reference"], age == 0)
     return list(found.values())

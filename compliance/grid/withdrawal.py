@@ -72,6 +72,8 @@ def undoings_of(plan_import: PlanImport) -> list[Undoing]:
         entry, name, more = entry_of(latest), latest.reference, dict[str, Any]()
         if not latest.is_current:
             action, more = LEAVE, {"note": "It has been withdrawn already."}
+        elif name in on_record.retested:
+            action, more = LEAVE, {"note": "A retest has set it aside already."}
         elif row["action"] == ADD:
             action = WITHDRAW
             more = {"note": f"It is a correction of {row['reference']}."} if name != row["reference"] else {}

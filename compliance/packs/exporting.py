@@ -68,6 +68,7 @@ class Export:
             parts += [_entry(kind, table) for table in entries]
         for kind, tables in records.items():
             parts += [f"# {name}\n{_entry(kind, table)}" for name, table in tables.items()]
+        parts += [_entry("retest", table) for table in self._retests(records)]
         self.text = "\n".join(parts)
         self.sources = {CAMPAIGN: text_source(self.text)} | self.sources
         for name, stored in self._register.files():
@@ -131,6 +132,19 @@ class Export:
                 self._register.instruments(listed(names))
                 table["used_at"] = [moment.isoformat() for moment in used_at(row, lab_zone())]
             yield row.reference, table
+
+    def _retests(self, records: Mapping[str, Mapping[str, _Table]]) -> Iterator[_Table]:
+        """A clause that the pinned definition does not have would be refused."""
+        inputs = self.judgement.inputs
+        known = {(each.id, clause.number) for each in inputs.standards for clause in each.clause}
+        for retest in inputs.retests:
+            before = set(retest.evidence)
+            places = {
+                f"{kind}s": [number for number, name in enumerate(records[kind], 1) if name in before]
+                for kind in ("measurement", "exposure")
+            }
+            if clauses := [number for number in retest.clauses if (retest.standard, number) in known]:
+                yield {"standard": retest.standard, "clauses": clauses, "reason": retest.reason, **places}
 
     def _with_files(self, record: Any) -> _Table:
         paths = self.add_files(record.id, self.judgement.records[record.id].files.all())

@@ -65,6 +65,7 @@ def _frozen_at(campaign: Campaign, moment: datetime, terms: Terms) -> Campaign:
     then = copy(campaign)
     then.state, then.frozen_evidence = CampaignState.APPROVED, dict.fromkeys(references, True)
     then.declaration_id, then.decision_rule = terms["declaration"], terms["decision_rule"]
+    then.as_of = moment
     then.revision = -1  # No row has it, so no summary is stored.
     return then
 

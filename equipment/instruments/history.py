@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, StrictBool, model_validator
 
 from labsys.errors import InputError, located
 from labsys.validation import Amount, Moment, Strict, listed, one_of
@@ -53,6 +53,7 @@ class Certificate(Strict):
     """A calibration, valid from `date` to the end of `due`.
 
     Its correction is one `value`, or `points` of hertz and `unit`. Losses and gains are both positive.
+    One that is `withdrawn` never held, and those that it replaced do not come back.
     """
 
     date: _Day
@@ -62,6 +63,7 @@ class Certificate(Strict):
     value: Amount | None = None
     points: tuple[tuple[_Finite, _Finite], ...] = ()
     unit: Annotated[str, one_of("dB", "dB/m", "dBi")] = "dB"
+    withdrawn: StrictBool = False
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -110,7 +112,7 @@ class History(Strict):
 
     def certificate_on(self, day: date) -> Certificate | None:
         newest = self._newest(day)
-        return newest if newest and day <= newest.due else None
+        return newest if newest and not newest.withdrawn and day <= newest.due else None
 
     def _newest(self, day: date) -> Certificate | None:
         """It replaces all before it, even one that would have run longer. Of two on one day, the last."""
@@ -129,11 +131,14 @@ class History(Strict):
         if self.needs_calibration and (day := self._first_uncovered(start.date(), end.date())):
             lapsed = self._newest(day)
             why = f"it was due on {lapsed.due}" if lapsed else "no earlier calibration is on record"
+            if lapsed and lapsed.withdrawn:
+                why = f"its calibration of {lapsed.date} was withdrawn"
             faults.append(f"{self.name} was out of calibration on {day} ({why})")
         return faults
 
     def _first_uncovered(self, first: date, last: date) -> date | None:
         days = [first, *(each.due + _DAY for each in self.calibration if first <= each.due < last)]
+        days += [each.date for each in self.calibration if first < each.date <= last]
         return min((day for day in days if not self.certificate_on(day)), default=None)
 
 

@@ -93,7 +93,19 @@ class Instrument(models.Model):
 
     @property
     def due_on(self) -> date | None:
-        return next((each.due_on for each in self.standing_calibrations), None)
+        newest = next(iter(self._deciding_calibrations), None)
+        return newest.due_on if newest and not hasattr(newest, "withdrawal") else None
+
+    @property
+    def _deciding_calibrations(self) -> list["Calibration"]:
+        """Newest first. A withdrawn one leaves a gap, until one that covers its date is entered after it."""
+        standing = self.standing_calibrations
+        return [
+            each
+            for each in self.calibrations.all()
+            if each in standing
+            or not any(s.pk > each.pk and s.calibrated_on <= each.calibrated_on <= s.due_on for s in standing)
+        ]
 
     @property
     def open_outage(self) -> "Outage | None":
@@ -126,8 +138,10 @@ class Instrument(models.Model):
             "description": self.description,
             "needs_calibration": self.needs_calibration,
             "calibration": [
-                each.as_table() | (each.correction if corrections and self.corrects else {})
-                for each in reversed(self.standing_calibrations)
+                each.as_table()
+                | (each.correction if corrections and self.corrects else {})
+                | ({"withdrawn": True} if hasattr(each, "withdrawal") else {})
+                for each in reversed(self._deciding_calibrations)
             ],
             "outage": [each.as_table(zone) for each in self.outages.all() if each.start != each.end],
         }

@@ -70,7 +70,7 @@ def _instrument(user: User, history: History) -> Instrument:
     )
     for each in history.calibration:
         table = {"points": [list(point) for point in each.points], "unit": each.unit} if each.points else {}
-        services.add_calibration(
+        calibration = services.add_calibration(
             user=user,
             instrument=row,
             calibrated_on=each.date,
@@ -79,6 +79,8 @@ def _instrument(user: User, history: History) -> Instrument:
             laboratory=each.laboratory,
             correction={"value": str(each.value)} if each.value else table,
         )
+        if each.withdrawn:
+            services.withdraw_calibration(user=user, calibration=calibration, reason="As imported")
     for down in history.outage:
         start, end = aware(down.start), down.end and aware(down.end)
         services.take_out_of_service(

@@ -38,7 +38,9 @@ class SampleHistory:
         self._answers = {d: Answers(d.question, campaign.declaration) for d in campaign.standards}
         self._places = places(campaign.standards)
         self._datings: dict[str, Dating] = {}
-        self.made = [made for exposure in campaign.exposures if (made := self._made(exposure))]
+        cut = {id for retest in campaign.retests for id in retest.evidence}
+        exposures = (exposure for exposure in campaign.exposures if exposure.id not in cut)
+        self.made = [made for exposure in exposures if (made := self._made(exposure))]
         named = set()
         for one, other, fault in (*reused_logs(self.made, self.clock), *at_once(self.made, self.clock)):
             if (one, other) not in named:

@@ -79,6 +79,14 @@ class Timeline:
         view._unordered = True
         return view
 
+    def seeing(self, campaign: "Campaign") -> "Timeline":
+        """The same, for a clause that a retest has left with fewer measurements."""
+        if campaign is self._campaign:
+            return self
+        view = copy(self)
+        view._campaign, view._treated = campaign, {}
+        return view
+
     def runs(self, test: ExposureTest) -> list[Run]:
         return self._runs[id(test)]
 
