@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from compliance.engine import Definition
-from compliance.engine.contradictions import contradictions
+from compliance.engine.admission.declarations import contradictions
 from compliance.engine.declaration import Answers, Question, Undeclared, is_blank
 from compliance.engine.judging import check_declaration, questions
 from labsys.errors import InputError, suggest

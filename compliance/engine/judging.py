@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from compliance.engine.admission.declarations import Contradiction, contradictions, held_to_declaration
 from compliance.engine.admission.history import SampleHistory
 from compliance.engine.campaign import Campaign
-from compliance.engine.contradictions import Contradiction, contradictions, held_to_declaration
 from compliance.engine.declaration import Answers, Question, is_blank
 from compliance.engine.definition import Definition
 from compliance.engine.evaluation import Check, ClauseResult, Evaluation
