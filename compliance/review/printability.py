@@ -6,6 +6,8 @@ from compliance.report.printing import check_printable
 from compliance.report.wording import as_text
 from compliance.review.standing import Standing
 from labsys.errors import InputError
+from measurements.evidence import Measurement
+from measurements.evidence.exposure import Exposure
 
 
 def unprintable_in(standing: Standing) -> str:
@@ -23,7 +25,8 @@ def _texts(standing: Standing) -> Iterator[tuple[str, str]]:
     yield "Place of testing", details.test_site
     yield from ((name, text) for name, text in standing.snapshot["facts"])
     yield from ((each.role, each.name) for each in details.people)
-    for record in (*inputs.measurements, *inputs.exposures):
+    records: list[Measurement | Exposure] = [*inputs.measurements, *inputs.exposures]
+    for record in records:
         yield from ((record.id, as_text(value)) for _, value in record.entry if value)
         yield record.id, " ".join(record.warnings)
     yield from ((each.id, each.evidence) for each in inputs.inspections)
