@@ -26,5 +26,4 @@ class ComplianceConfig(AppConfig):
 
         guard.install(Keeper())
         signals.checking_entry.connect(receivers.check_entry)
-        signals.evidence_changed.connect(receivers.outdate_campaigns)
         post_migrate.connect(after_migrating, sender=self)

@@ -10,6 +10,7 @@ from typing import Any
 
 from compliance.campaign_file.folder import Folder, digest, with_companions
 from compliance.campaign_file.register import on_the_wall, read_register, times_of_use, with_faults
+from compliance.campaign_file.retests import read_retest
 from compliance.campaign_file.syntax import read_text
 from compliance.campaign_file.tables import Tables, equipment_text, numbered, parse_tables
 from compliance.engine import (
@@ -18,6 +19,7 @@ from compliance.engine import (
     Deviation,
     Evaluation,
     Inspection,
+    Retest,
     Waiver,
     builtin_standards,
     evaluate,
@@ -105,6 +107,7 @@ class _Loader:
         exposed = {id: self._exposed(id, t) for id, t in numbered("exposure", tables.exposure).items()}
         waivers = [self._waiver(id, t) for id, t in numbered("waiver", tables.waiver).items()]
         deviations = [self._deviation(id, t) for id, t in numbered("deviation", tables.deviation).items()]
+        retests = [self._retest(id, t) for id, t in numbered("retest", tables.retest).items()]
         campaign = Campaign(
             standards=self._standards,
             declaration=tables.declaration,
@@ -118,6 +121,7 @@ class _Loader:
             instruments=self._register.histories,
             judged_at=datetime.now(UTC),
             time_zone=self._zone,
+            retests=tuple(retests),
         )
         files = {id: with_companions(paths) for id, paths in self._files.items()}
         return CampaignFile(campaign, self._figures, files, self._photographs)
@@ -231,6 +235,10 @@ class _Loader:
             check_waiver(self._standards, waiver)
             self._find_files(id, waiver.file)
         return waiver
+
+    def _retest(self, id: str, typed: dict[str, Any]) -> Retest:
+        with _at(id):
+            return read_retest(typed, self._tables, self._standards)
 
     def _deviation(self, id: str, typed: dict[str, Any]) -> Deviation:
         with _at(id):

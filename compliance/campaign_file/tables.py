@@ -25,6 +25,7 @@ class Tables(Strict):
     exposure: _Entries = ()
     waiver: _Entries = ()
     deviation: _Entries = ()
+    retest: _Entries = ()
     instrument: _Entries = ()
     setup: _Entries = ()
 

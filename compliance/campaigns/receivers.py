@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from compliance.campaigns.models import Campaign
 from compliance.campaigns.standards import available_standards, definitions_of
 from compliance.engine.judging import check_pin
 from equipment.models import Sample
@@ -14,7 +13,3 @@ def check_entry(*, sample: Sample, entry: Entry, **_: Any) -> None:
     if entry.standard or entry.clause:
         definitions = definitions_of(sample.campaigns.all()) or list(available_standards().values())
         check_pin(definitions, entry)
-
-
-def outdate_campaigns(*, sample_id: int, **_: Any) -> None:
-    Campaign.objects.filter(sample=sample_id).outdate()

@@ -13,6 +13,7 @@ from compliance.inspections.models import Inspection
 from compliance.packs.testers import came_with_the_pack, testing_of
 from compliance.report.details import Details, Difference, EvidenceFile, Person, Photograph, Superseded
 from compliance.report.instruments import instruments_of
+from compliance.retests.earlier import retested_in
 from compliance.retests.states import period_of
 from compliance.waivers.models import Waiver
 from equipment.samples.photographs import preview_of
@@ -92,8 +93,9 @@ def details_of(campaign: Campaign, judgement: Judgement, *, figures: bool = True
             name: tuple(EvidenceFile(file.name, file.stored_id) for file in row.files.all())
             for name, row in judgement.records.items()
         },
-        superseded=tuple(
-            _superseded(row) for row in tests.values() if not (row.is_current or campaign.counts_on(row))
+        superseded=(
+            *(_superseded(row) for row in tests.values() if not (row.is_current or campaign.counts_on(row))),
+            *retested_in(judgement),
         ),
     )
 

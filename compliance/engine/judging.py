@@ -12,6 +12,7 @@ from compliance.engine.definition import Definition
 from compliance.engine.evaluation import Check, ClauseResult, Evaluation
 from compliance.engine.exposures.timeline import Timeline
 from compliance.engine.library import builtin_standards
+from compliance.engine.retests import Benches, with_retests
 from compliance.engine.scope import Bench, Scope, lies_under
 from compliance.engine.unused import with_unused
 from labsys.errors import InputError, suggest
@@ -40,14 +41,16 @@ def evaluate(campaign: Campaign) -> Evaluation:
         campaign, lambda id: next((judge_standard(d) for d in campaign.standards if d.id == id), ())
     )
     clauses = tuple(clause for definition in campaign.standards for clause in judge_standard(definition))
-    evaluation = with_unused(clauses, bench, scopes)
+    evaluation = with_retests(campaign, with_unused(clauses, bench, scopes))
     return replace(evaluation, warnings=(*history.warnings, *evaluation.warnings))
 
 
 def _scopes(bench: Bench, definition: Definition, history: SampleHistory) -> list[Scope]:
     answers = Answers(definition.question, bench.campaign.declaration)
     timeline = Timeline(bench.campaign, definition, answers, history)
-    return [Scope(bench, definition, answers, clause, timeline) for clause in definition.clause]
+    benches = Benches(bench, definition.id)
+    pairs = ((clause, benches.of(clause.number)) for clause in definition.clause)
+    return [Scope(own, definition, answers, clause, timeline.seeing(own.campaign)) for clause, own in pairs]
 
 
 def _clause(scope: Scope, found: list[Contradiction]) -> ClauseResult:

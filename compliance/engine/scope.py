@@ -41,6 +41,8 @@ class Bench:
     passed_over: dict[str, str] = field(default_factory=dict)
     voltages: dict[tuple[str, str], Quantity | None] = field(default_factory=dict)
     turns: dict[tuple[int, str], list[Observed]] = field(default_factory=dict)
+    # Where a retest has cut evidence off: the bench from which another clause, by its number, lends a value.
+    lent_by: Callable[[str], "Bench"] | None = None
 
     def __post_init__(self) -> None:
         self.measurements = {measurement.id: measurement for measurement in self.campaign.measurements}
@@ -163,10 +165,14 @@ class Scope:
         for clause in self.definition.clause:
             for rule in clause.check:
                 if clause.number == number and isinstance(rule, kind):
-                    return replace(self, clause=clause), rule
+                    return self._in(clause), rule
         raise InputError(
             f"clause {number} has no check to take this value from", remedy="Name another clause"
         )
+
+    def _in(self, clause: "Clause") -> "Scope":
+        lent_by = self.bench.lent_by
+        return replace(self, clause=clause, bench=lent_by(clause.number) if lent_by else self.bench)
 
     def battery_voltage(self, supply: str) -> Quantity | None:
         """What the battery was measured to give for a supply. Of several, the one furthest out."""
@@ -174,7 +180,7 @@ class Scope:
         if key not in known:
             found = []
             for clause in self.definition.clause:
-                there = replace(self, clause=clause)
+                there = self._in(clause)
                 for rule in (rule for rule in clause.check if rule.sets == supply):
                     with suppress(Undeclared):
                         point = Point(rule.conditions[0])

@@ -80,7 +80,8 @@ def _first_miss(opinions: Iterable[_Opinion], measurement: Measurement) -> Miss 
     for nearest in by_value.values():
         for fits in nearer:
             nearest = [one for one in nearest if fits(*one[:2])] or nearest
-        for scope, rule, results in nearest:
+        # A retest takes the measurement off its clauses' bench, and with it the failure there.
+        for scope, rule, results in (one for one in nearest if measurement.id in one[0].bench.measurements):
             for result in (result for result in results if result.verdict is Verdict.FAIL):
                 return Miss(scope, rule, result)
     return None

@@ -23,6 +23,7 @@ from compliance.packs.archive import unpack
 from compliance.packs.comparing import Results
 from compliance.packs.manifest import CAMPAIGN, Manifest, Subject
 from compliance.packs.models import PackImport
+from compliance.packs.retests import adopt_retests
 from compliance.packs.rulings import adopt_deviation, adopt_waiver
 from equipment.models import Sample
 from equipment.services import create_client, create_product, create_sample
@@ -117,6 +118,7 @@ class _Importer:
             for number, table in enumerate(tables[kind], 1):
                 with located(f"{CAMPAIGN}, {kind} {number}"):
                     step(campaign, table)
+        adopt_retests(user=user, campaign=campaign, tables=tables)
         return campaign
 
     def _sample(self, subject: Subject) -> Sample:

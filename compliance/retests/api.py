@@ -18,7 +18,7 @@ class RetestSerializer(serializers.Serializer[Any]):
     )
     reason = serializers.CharField(max_length=1900, write_only=True)
     withdrawn = serializers.ListField(
-        child=serializers.CharField(), read_only=True, help_text="As M12 or E3."
+        child=serializers.CharField(), read_only=True, help_text="What the clauses rested on, as M12 or E3."
     )
 
 
@@ -29,6 +29,6 @@ class RetestViewSet(ScopedViewSet[Campaign]):
     @extend_schema(request=RetestSerializer, responses=RetestSerializer)
     @action(["post"], detail=True)
     def retest(self, request: Request, pk: str) -> Response:
-        """Withdraw the measurements and exposures that these clauses rest on, to test them again."""
+        """Test these clauses again. What is on record no longer counts in them, but still does in others."""
         rows = retest(user=self.user, campaign=self.get_object(), **valid_data(RetestSerializer, request))
         return Response({"withdrawn": [row.reference for row in rows]})

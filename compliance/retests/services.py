@@ -1,19 +1,18 @@
-from collections.abc import Collection
-
-from django.db import transaction
+from collections.abc import Collection, Sequence
 
 from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import lock
 from compliance.engine.evaluation import ClauseResult
 from compliance.exposures.models import Exposure
-from compliance.exposures.services import withdraw_exposure
+from compliance.retests.models import Retest
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
-from labsys.audit.trail import require_reason
+from labsys.audit.trail import record, require_reason, snapshot
 from labsys.errors import InputError, suggest
+from labsys.guard import guarded, require_open
+from labsys.records import save_checked
 from measurements.records.models import Measurement
-from measurements.records.services import withdraw_measurement
 
 _Record = Measurement | Exposure
 
@@ -29,22 +28,63 @@ def measured_clauses(judgement: Judgement) -> dict[str, tuple[ClauseResult, list
     return found
 
 
-@transaction.atomic
 def retest(*, user: User, campaign: Campaign, clauses: Collection[str], reason: str) -> list[_Record]:
-    """Withdraw all that these clauses rest on, passes too, so that each point must be measured again."""
+    """Cut these clauses off from all that is on record, so that each of their points must be measured again.
+
+    It returns the records that they rested on. A measurement goes on serving the other clauses.
+    """
     require(user, "measurement.record")
     require_reason(reason)
-    lock(campaign)
-    measured = measured_clauses(judge(campaign))
-    for key in clauses:
-        if key not in measured:
-            cause = f"'{key}' is no clause with results"
-            raise InputError(cause, place="clauses", remedy=suggest(key, measured))
-    rows = {row.reference: row for key in clauses for row in measured[key][1]}
-    why = f"Retest: {reason.strip()}"
-    for row in rows.values():
-        if isinstance(row, Exposure):
-            withdraw_exposure(user=user, exposure=row, reason=why)
-        else:
-            withdraw_measurement(user=user, measurement=row, reason=why)
+    with guarded(campaign.sample):
+        lock(campaign)
+        judgement = judge(campaign)
+        measured = measured_clauses(judgement)
+        for key in clauses:
+            if key not in measured:
+                cause = f"'{key}' is no clause with results"
+                raise InputError(cause, place="clauses", remedy=suggest(key, measured))
+        rows = {row.reference: row for key in clauses for row in measured[key][1]}
+        for name in rows:
+            require_open(campaign.sample, replaces=name)
+        chosen = [clause for key, (clause, _) in measured.items() if key in clauses]
+        for standard in dict.fromkeys(clause.standard for clause in chosen):
+            numbers = [clause.number for clause in chosen if clause.standard == standard]
+            records = _on_record(judgement, standard, numbers, rows)
+            record_retest(
+                user=user,
+                campaign=campaign,
+                standard=standard,
+                clauses=numbers,
+                records=records,
+                reason=reason,
+            )
     return list(rows.values())
+
+
+def record_retest(
+    *,
+    user: User,
+    campaign: Campaign,
+    standard: str,
+    clauses: Sequence[str],
+    records: Sequence[str],
+    reason: str,
+) -> None:
+    """`records` are the references of the evidence from before it, as an imported campaign names them."""
+    require(user, "measurement.record")
+    row = Retest(sample=campaign.sample, standard=standard, reason=reason.strip(), made_by=user)
+    row.clauses, row.records = list(clauses), list(records)
+    with guarded(campaign.sample):
+        save_checked(row)
+        after = snapshot(row, ("standard", "clauses", "records"))
+        record(user=user, action="retest.started", target=row, parent=campaign, after=after, reason=reason)
+
+
+def _on_record(judgement: Judgement, standard: str, numbers: list[str], cited: Collection[str]) -> list[str]:
+    """Every measurement, even one that is unused or still being read, and the clauses' exposures."""
+    exposures = (
+        row
+        for row in judgement.environment.counted
+        if row.entry["standard"] == standard and (row.reference in cited or row.entry["clause"] in numbers)
+    )
+    return [row.reference for row in (*judgement.measurements.values(), *exposures) if row.is_current]

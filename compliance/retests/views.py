@@ -14,6 +14,7 @@ from compliance.retests.services import measured_clauses, retest
 from compliance.retests.states import tested_state
 from labsys.web.forms import input_errors, posted
 from labsys.web.views import acting_user
+from measurements.records.models import Measurement
 
 
 class _RetestForm(forms.Form):
@@ -38,7 +39,9 @@ def retest_page(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with input_errors(form):
             count = len(retest(user=acting_user(request), campaign=campaign, **form.cleaned_data))
-            messages.success(request, f"{count} record{pluralize(count, ' was,s were')} set aside.")
+            messages.success(
+                request, f"{count} record{pluralize(count, ' was,s were')} set aside for the retest."
+            )
             return redirect(campaign)
     names = {definition.id: definition.name for definition in judgement.inputs.standards}
     rows = [
@@ -48,7 +51,11 @@ def retest_page(request: HttpRequest, pk: int) -> HttpResponse:
             "standard": names[clause.standard] if len(names) > 1 else "",
             "count": len(own),
             "states": sorted({s.number if (s := tested_state(row, campaign.sample)) else 0 for row in own}),
-            "shared": [other.number for k, (other, its) in measured.items() if k != key and {*own} & {*its}],
+            "shared": [
+                other.number
+                for other, its in measured.values()
+                if other is not clause and any(isinstance(row, Measurement) for row in {*own} & {*its})
+            ],
         }
         for key, (clause, own) in measured.items()
     ]

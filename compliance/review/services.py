@@ -19,6 +19,7 @@ from labsys.accounts.permissions import Role, require
 from labsys.audit.trail import record
 from labsys.errors import InputError
 from labsys.files.store import store
+from labsys.guard import guarded
 from labsys.mail import notify, users_with
 from labsys.records import save_checked
 from measurements.jobs.models import PENDING
@@ -121,24 +122,26 @@ def _move(
     evidence: dict[str, bool] | None = None,
     **fields: Any,
 ) -> ReviewStep:
-    _lock_for(campaign, kind)
-    step = ReviewStep(campaign=campaign, kind=kind, comment=comment.strip(), made_by=user, **fields)
-    save_checked(step)
-    before, row = campaign.state, Campaign.objects.filter(pk=campaign.pk)
-    row.update(state=_MOVES[kind][1], frozen_evidence=evidence or {})
-    row.outdate()
+    # Reopening lets the evidence count that came while it was frozen, which can clear a failure.
+    with guarded(campaign, even_if_frozen=True, affects_checks=kind == _Kind.REOPENED):
+        _lock_for(campaign, kind)
+        step = ReviewStep(campaign=campaign, kind=kind, comment=comment.strip(), made_by=user, **fields)
+        save_checked(step)
+        before, row = campaign.state, Campaign.objects.filter(pk=campaign.pk)
+        row.update(state=_MOVES[kind][1], frozen_evidence=evidence or {})
+        campaign.refresh_from_db()
+        kept = {}
+        if step.snapshot_id:
+            kept = {"verdict": step.verdict, "digest": digest_of(step.load()), "sha256": step.snapshot_id}
+        record(
+            user=user,
+            action=f"campaign.{kind}",
+            target=campaign,
+            before={"state": before},
+            after={"state": campaign.state, **kept},
+            reason=step.comment,
+        )
     campaign.refresh_from_db()
-    kept = {}
-    if step.snapshot_id:
-        kept = {"verdict": step.verdict, "digest": digest_of(step.load()), "sha256": step.snapshot_id}
-    record(
-        user=user,
-        action=f"campaign.{kind}",
-        target=campaign,
-        before={"state": before},
-        after={"state": campaign.state, **kept},
-        reason=step.comment,
-    )
     return step
 
 

@@ -26,8 +26,8 @@ from labsys.accounts.permissions import can, require
 from labsys.audit.trail import record
 from labsys.errors import InputError
 from labsys.files.uploads import Uploads
+from labsys.guard import guarded
 from measurements.records.checking import storable
-from measurements.signals import evidence_changed
 
 _log = logging.getLogger(__name__)
 
@@ -65,14 +65,13 @@ def start_run(
     run.expected_end = now + timedelta(seconds=test.expected_s) if test.expected_s else None
     warnings = warnings_before(judgement, test.standard, test.clause)
     warnings += [f"{fault}." for fault in faults_of(typed.get("instrument", ()), now, run.expected_end)]
-    with transaction.atomic():
+    with guarded(campaign.sample, even_if_frozen=True, affects_checks=False):
         lock(campaign)
         warnings += check_clashes(run)
         if warnings and not despite_warnings:
             remedy = "Confirm it to start all the same"
             raise InputError(" ".join(warnings), place="despite_warnings", remedy=remedy)
         run.save()
-        evidence_changed.send(Run, sample_id=campaign.sample_id)
         after = typed | {"responsible": run.responsible.username}
         record(
             user=user,
@@ -136,7 +135,7 @@ def end_run(
     run.refresh_from_db()
     with ExitStack() as stack:
         written, log = run.count, stack.enter_context(log_file(run))
-        with transaction.atomic():
+        with guarded(run.campaign.sample, even_if_frozen=True):
             _lock(run)
             _require_open(run)
             if run.count != written:
@@ -149,7 +148,6 @@ def end_run(
             run.ended_at = timezone.now()
             run.save(update_fields=["exposure", "ended_at"])
             run.alerts.filter(over_at=None).update(over_at=run.ended_at)
-            evidence_changed.send(Run, sample_id=run.campaign.sample_id)
             record(
                 user=user, action="run.ended", target=run, parent=run.campaign, after={"readings": run.count}
             )

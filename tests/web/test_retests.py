@@ -15,7 +15,7 @@ def test_a_failed_clause_is_retested_after_a_modification(campaign, carrier, che
     offered = pages.get(url).context["form"].initial
     assert offered == {"clauses": ["en-302-961 8.1"], "reason": "Modification 1, New crystal"}
     pages.post(url, confirmation(pages.post(url, offered)))
-    assert not Measurement.objects.current().exists()
+    assert Measurement.objects.current().count() == 3
     assert check(campaign).verdict == "incomplete"
     assert carrier("121.5001 MHz").state.number == 1
     assert check(campaign).verdict == "pass"
