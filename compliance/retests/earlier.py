@@ -7,8 +7,8 @@ from compliance.report.details import Superseded
 
 
 def retested_in(judgement: Judgement) -> Iterator[Superseded]:
-    records = {**judgement.measurements, **judgement.environment.exposures}
+    exposures = judgement.environment.exposures
     for reference, retest in judgement.set_aside.items():
-        row = records[reference]
+        row = judgement.measurements.get(reference) or exposures[reference]
         name = f"{row}: {row.entry['value']}" if "value" in row.entry else str(row)
         yield Superseded(name, f"Retest of {', '.join(retest.clauses)}: {retest.reason}")
