@@ -13,6 +13,8 @@ _CLIMATES: dict[str, dict[str, Any]] = {
 }
 _RADIATED = {"uncertainty": "2.5 dB", **ROOM}
 _ANTENNA_FACTORS = {121.5: "9.9 dB/m", 243.0: "15.9 dB/m", 364.5: "19.4 dB/m"}
+# The battery runs take days, so they are not dated among the work at the bench.
+_AFTER_A_DAY: dict[str, Any] = {"elapsed": "24 h", "time": None}
 
 
 def _error_ppm(celsius: float) -> float:
@@ -27,10 +29,10 @@ def _test(bench: Bench) -> None:
     bench.reading("site_distance", "30 m", standard="ets-300-152")
     bench.reading("ground_plane_diameter", "5 m", standard="47-cfr-2-n")
     for name, climate in _CLIMATES.items():
-        late = {"elapsed": "24 h"} if name == "cold" else {}
+        late = _AFTER_A_DAY if name == "cold" else {}
         bench.reading("battery_voltage", "7.6 V" if late else "9.0 V", **climate, **late)
         if name != "normal":
-            bench.reading("operating_time", "52 h", **climate | {"supply": None})
+            bench.reading("operating_time", "52 h", **climate | {"supply": None}, time=None)
     for channel_mhz in (121.5, 243.0):
         _signal(bench, channel_mhz)
         _substitution(bench, f"{channel_mhz:g} MHz")
@@ -62,9 +64,9 @@ def _substitution(bench: Bench, frequency: str) -> None:
     bench.reading("generator_level", "21.9 dBm", cable_loss="0.9 dB", **ets, **_RADIATED)
     bench.reading("self_test_power", "9 nW", mode="test", **ets, **_RADIATED)
     for name, level in {"normal": "-1.0 dBm", "cold": "-2.6 dBm", "hot": "-1.5 dBm"}.items():
-        late = {"elapsed": "24 h"} if name == "cold" else {}
+        late = _AFTER_A_DAY if name == "cold" else {}
         bench.reading("fixture_power", level, uncertainty="0.5 dB", **ets, **late, **_CLIMATES[name])
-    on_its_battery = _CLIMATES["hot"] | {"supply": None, "elapsed": "24 h"}
+    on_its_battery = _CLIMATES["hot"] | {"supply": None} | _AFTER_A_DAY
     bench.reading("fixture_power", "-1.9 dBm", uncertainty="0.5 dB", **ets, **on_its_battery)
 
 

@@ -75,8 +75,8 @@ def _test_in_part(design: _Design, bench: Bench) -> None:
     bench = bench.after(environment.spoil_dry_heat(bench))
     environment.book_chambers(bench)
     bench.reading("buoyancy", "14 %", **_NORMAL)
-    bench.reading("operating_time", "9.5 h", **_CLIMATES["cold"])
-    bench.reading("operating_time", "14 h", condition="hot", temperature="55 °C")
+    bench.reading("operating_time", "9.5 h", **_CLIMATES["cold"], time=None)
+    bench.reading("operating_time", "14 h", condition="hot", temperature="55 °C", time=None)
     _test(design, bench)
 
 
