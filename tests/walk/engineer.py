@@ -147,6 +147,7 @@ class Engineer:
         expect(self.page.get_by_label(clause)).to_be_checked()
         self.fill(self.page.locator("main form"), {"reason": "It was modified."})
         self.submit("Set these results aside")
+        self.submit("Clear this failure and save")
 
     def sees(self, verdict):
         self.page.goto(self.campaign)
