@@ -39,10 +39,11 @@ def testing_of(campaign: Campaign, rows: Iterable[Any]) -> Testing:
 
 def _of_the_pack(campaign: Campaign) -> Testing:
     origin = campaign.imported.origin
-    place = _place(origin["lab"], origin.get("lab_address", ""))
+    lab = origin.get("lab", "another lab")
+    place = _place(lab, origin.get("lab_address", ""))
     try:
         with open_stored(campaign.imported.archive) as file, ZipFile(file) as pack:
-            return _stated(json.loads(pack.read(HISTORY)), origin["lab"], place)
+            return _stated(json.loads(pack.read(HISTORY)), lab, place)
     except (InputError, OSError, BadZipFile, LookupError, TypeError, ValueError):
         return Testing([place])  # Nothing checks a pack's history, so it may name nobody.
 
