@@ -11,6 +11,9 @@ from compliance.engine.points import OTHER_SUPPLY, Point
 from compliance.engine.scope import Scope
 from measurements.evidence import Measurement
 
+# A method gives these a range, within which the site or the search for the maximum settles them.
+_FOUND_ON_THE_SITE = ("height", "distance", "elevation")
+
 
 def as_read(measurement: Measurement, name: str) -> Observed:
     """One of a measurement's values at face value, with no regard to the method."""
@@ -27,6 +30,8 @@ def prescribed(scope: Scope, point: Point, method: Iterable[Requirement]) -> dic
             settings["temperature"] = str(conditions.extreme(point.condition, answers))
         for requirement in method:
             bounds = Bounds.of(requirement, answers)
+            if requirement.key in _FOUND_ON_THE_SITE and bounds.low != bounds.high:
+                continue
             if first := bounds.low or next(iter(bounds.words), None):
                 settings[requirement.key] = str(first)
     return settings

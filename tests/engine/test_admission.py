@@ -365,3 +365,17 @@ def test_a_run_lasts_long_enough_for_its_symbols():
     run = reading("symbol_error_rate", errors=0, count=1200, clause="9.8", level="80 dBµV")
     assert judged(DSC, "9.8", "symbol_error_rate", run | {"duration": "20 s"}).verdict == "pass"
     assert judged(DSC, "9.8", "symbol_error_rate", run | {"duration": "0.1 s"}).codes == ("contradiction",)
+
+
+def test_a_refused_reference_carrier_stands_until_it_is_repeated():
+    hot = reading("carrier_frequency", "121504000 Hz", **HOT_ON_BATTERY, **NEXT_DAY)
+    # 4 kHz is 33 ppm from the first reference, and 7 kHz is 58 ppm from the second.
+    refused = carrier(121_497_000, 20) | LATE | {"uncertainty": "10 ppm"}
+    at = {"temperature": "55 °C", "frequency": "121.5 MHz"}
+    result = judged(FCC, "2.1509", "frequency_error", carrier(121_500_000, 20) | EARLY, refused, hot, at=at)
+    assert result.codes == ("uncertainty", "open-failure")
+
+
+def test_the_plan_prescribes_no_height_or_distance_where_the_method_gives_a_range():
+    settings = checks(EPIRB, "4.6", "peak_power")[0].settings
+    assert settings["polarisation"] == "vertical" and not {"height", "distance"} & settings.keys()

@@ -13,9 +13,7 @@ from measurements.evidence import Entry, Measurement
 from measurements.evidence.exposure import seconds_between
 
 _VALID = (Verdict.PASS, Verdict.RECORDED)
-# The keys that tell one thing from another at one test point: the unit of each, and how far it may differ.
-_WORDS = ("polarisation", "modulation")
-_AMOUNTS = {"height": ("m", Fraction(1, 4)), "unwanted_offset": ("Hz", Fraction(10))}
+_SAME_HEIGHT_M, _SAME_OFFSET_HZ = Fraction(1, 4), Fraction(10)
 # Directions that are closer than this are one: a broad maximum is never found at quite the same angle.
 SAME_DIRECTION_DEG = 10
 # Twice the widest tolerance of a carrier, since an emission may be named by its nominal frequency.
@@ -79,13 +77,14 @@ def _particulars(entries: Sequence[Entry]) -> str:
 
 def _repeats(new: Entry, old: Entry, codes: Sequence[str], on_one_frequency: bool) -> bool:
     """A key that was itself the fault, such as a wrong polarisation, is expected to differ."""
-    if new.time and old.time and seconds_between(old.time, new.time) < 0:
+    if is_earlier(new, old) or is_elsewhere(new, old, codes) or (old.azimuth and not new.azimuth):
         return False
-    for key in (key for key in (*_WORDS, *_AMOUNTS) if key.replace("_", "-") not in codes):
-        was, now = getattr(old, key), getattr(new, key)
-        if was and now and (was != now if key in _WORDS else not _is_within(was, now, *_AMOUNTS[key])):
+    for key in (key for key in ("polarisation", "modulation") if key not in codes):
+        if len({getattr(old, key), getattr(new, key)} - {None}) > 1:
             return False
-    if old.azimuth and not (new.azimuth and _is_same_azimuth(old.azimuth, new.azimuth)):
+    was, now = old.unwanted_offset, new.unwanted_offset
+    was_wrong = "unwanted-offset" in codes or "signal-offset" in codes
+    if was and now and not was_wrong and not _is_within(was, now, "Hz", _SAME_OFFSET_HZ):
         return False
     if on_one_frequency or not (old.frequency or new.frequency):
         return True
@@ -98,5 +97,17 @@ def _is_within(one: Quantity, other: Quantity, unit: str, most: Fraction) -> boo
     return abs(one.to(unit) - other.to(unit)) <= most
 
 
-def _is_same_azimuth(one: Quantity, other: Quantity) -> bool:
-    return abs((one.to("deg") - other.to("deg") + 180) % 360 - 180) < SAME_DIRECTION_DEG
+def is_elsewhere(new: Entry, old: Entry, codes: Sequence[str]) -> bool:
+    """At another azimuth or height. Evidence that names none was taken where the level is highest."""
+    if old.azimuth and new.azimuth and "azimuth" not in codes:
+        turned_deg = abs((old.azimuth.to("deg") - new.azimuth.to("deg") + 180) % 360 - 180)
+        if turned_deg >= SAME_DIRECTION_DEG:
+            return True
+    if old.height and new.height and "height" not in codes:
+        return not _is_within(old.height, new.height, "m", _SAME_HEIGHT_M)
+    return False
+
+
+def is_earlier(new: Entry, old: Entry) -> bool:
+    """What was measured before refused evidence does not repeat it."""
+    return bool(old.time and new.time and seconds_between(old.time, new.time) < 0)

@@ -127,15 +127,18 @@ class Drift(FrequencyError):
         beyond = {t: steps.pop(t) for t in list(steps) if not cold - tolerance <= t <= hot + tolerance}
         valid = sorted(t for t, found in steps.items() if any(o.sound for o in found))
         near = sorted((t for t in valid if abs(t - middle) <= tolerance), key=lambda t: abs(t - middle))
-        references, others = steps[near[0]] if near else [], [o for t in near[1:] for o in steps[t]]
+        references = [o for t in near[:1] for o in steps[t] if o.sound]
+        others = [
+            o for t in steps if near and abs(t - middle) <= tolerance for o in steps[t] if o not in references
+        ]
 
         required = {t for t in (cold, middle, hot) if all(abs(t - taken) > tolerance for taken in steps)}
         plotted = []
         for degrees in sorted({*steps, *required}, reverse=True):
             results = self._at_step(scope, start, steps.get(degrees, []), references)
-            # A nearer reference gives the value, but does not undo a failure against one that would do too.
+            # A nearer reference gives the value, but does not undo a failure against another, valid or not.
             against_others = self._at_step(scope, start, steps.get(degrees, []), others) if others else []
-            results += [r for r in against_others if r.verdict is Verdict.FAIL]
+            results += [r for r in against_others if r.verdict is Verdict.FAIL or r.suspect]
             plotted += [(degrees, r.value) for r in results if r.margin is not None]
             condition = (
                 "cold" if degrees <= cold + tolerance else "hot" if degrees >= hot - tolerance else "normal"
@@ -194,7 +197,7 @@ class Drift(FrequencyError):
             if not references:
                 lacking = f"measure the reference carrier at {self.reference}"
                 observed.append(replace(carrier, amount=None, lacking=lacking))
-            for reference in (r for r in references if r.sound and r.number.value):
+            for reference in (r for r in references if r.number.value):
                 both = combine(
                     carrier.number, (carrier, reference), "", root_sum_square((carrier, reference), "Hz")
                 )

@@ -224,7 +224,7 @@ def _usable(observed: list[Observed]) -> list[Observed]:
     """The values to build on. A refused one stays among them, since what is built on it might fail."""
     given = [one for one in observed if one.amount is not None]
     if any(one.sound for one in given):
-        return [one for one in given if not one.lacking]
+        return sorted((one for one in given if not one.lacking), key=lambda one: not one.sound)
     return given
 
 

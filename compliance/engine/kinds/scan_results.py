@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from compliance.engine.admission.open_failures import is_earlier, is_elsewhere
 from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.scans import Doubt, Scan
 from compliance.engine.kinds.search import Search
-from compliance.engine.kinds.trace_repeats import is_earlier, is_elsewhere, repeats_state, states_of
+from compliance.engine.kinds.trace_repeats import repeats_state, states_of
 from compliance.engine.kinds.traces import (
     Repeat,
     Stretch,
@@ -138,14 +139,16 @@ class Scans:
 
         def is_placed(other: Measurement) -> bool:
             """Only an emission that was seen ties its repeat to an azimuth and a height."""
-            return bool(doubt and not doubt.shows_emission) or not is_elsewhere(other, scan.trace, codes)
+            return bool(doubt and not doubt.shows_emission) or not is_elsewhere(
+                other.entry, scan.trace.entry, codes
+            )
 
         for state in states_of(scan.trace, codes, self.repeats, self.answers):
             repeated = [
                 stretch
                 for other in self.sound
                 if (other.trace.id != scan.trace.id or (by_its_file and not _is_same_sweep(other, scan)))
-                and (scan.observed.sound or not is_earlier(other.trace, scan.trace))
+                and (scan.observed.sound or not is_earlier(other.trace.entry, scan.trace.entry))
                 and repeats_state(other.trace, state, self.repeats)
                 and is_placed(other.trace)
                 for stretch in other.covers
@@ -154,7 +157,9 @@ class Scans:
                 readings = [
                     m for m in self.readings if repeats_state(m, state, self.repeats) and is_placed(m)
                 ]
-                later = [m for m in readings if scan.observed.sound or not is_earlier(m, scan.trace)]
+                later = [
+                    m for m in readings if scan.observed.sound or not is_earlier(m.entry, scan.trace.entry)
+                ]
                 repeated += _read_again(scan, doubt, later)
             left += without(stretches, repeated)
         return common([(0, np.inf)], left)

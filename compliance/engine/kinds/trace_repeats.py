@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
+from compliance.engine.admission.open_failures import is_earlier, is_elsewhere
 from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.traces import Repeat, spectrum_of, traces_of
@@ -16,12 +16,10 @@ from labsys.faults import Fault
 from measurements.analysis.result import Spectrum
 from measurements.evidence import Measurement
 from measurements.evidence.entry import TRACE
-from measurements.evidence.exposure import seconds_between
 
 Judged = tuple[Measurement, Result]
 # A modulation type and a polarisation. None stands for whatever the method takes.
 State = tuple[str | None, str | None]
-_OTHER_AZIMUTH_DEG, _SAME_HEIGHT_M = 10, Fraction(1, 4)
 
 
 def is_valid(result: Result) -> bool:
@@ -62,31 +60,17 @@ def repeats_state(other: Measurement, state: State, repeats: Sequence[Repeat]) -
     )
 
 
-def is_elsewhere(other: Measurement, trace: Measurement, codes: Sequence[str]) -> bool:
-    """At another azimuth or height. Evidence that names none was taken where the level is highest."""
-    new, old = other.entry, trace.entry
-    if old.azimuth and new.azimuth and "azimuth" not in codes:
-        turned_deg = abs((old.azimuth.to("deg") - new.azimuth.to("deg") + 180) % 360 - 180)
-        if turned_deg >= _OTHER_AZIMUTH_DEG:
-            return True
-    if old.height and new.height and "height" not in codes:
-        return abs(old.height.to("m") - new.height.to("m")) > _SAME_HEIGHT_M
-    return False
-
-
-def is_earlier(other: Measurement, trace: Measurement) -> bool:
-    """What was measured before a refused trace does not repeat it."""
-    then, now = trace.entry.time, other.entry.time
-    return bool(then and now and seconds_between(then, now) < 0)
-
-
 def with_repeats(judged: Sequence[Judged], repeats: Sequence[Repeat], answers: Answers) -> list[Judged]:
     """For a mask, whose every valid trace covers its whole span: a repeated trace is suspect no longer."""
     valid = [trace for trace, result in judged if is_valid(result) and not spectrum_of(trace).set_aside]
 
     def is_repeated(trace: Measurement, codes: Sequence[str]) -> bool:
         states = states_of(trace, codes, repeats, answers)
-        later = [m for m in valid if not is_earlier(m, trace) and not is_elsewhere(m, trace, codes)]
+        later = [
+            m
+            for m in valid
+            if not is_earlier(m.entry, trace.entry) and not is_elsewhere(m.entry, trace.entry, codes)
+        ]
         return all(any(repeats_state(other, state, repeats) for other in later) for state in states)
 
     return [(t, replace(r, suspect=False) if r.suspect and is_repeated(t, r.codes) else r) for t, r in judged]
