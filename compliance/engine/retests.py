@@ -35,7 +35,9 @@ class Benches:
         if cut not in self._made:
             left = tuple(m for m in whole.campaign.measurements if m.id not in cut)
             campaign = replace(whole.campaign, measurements=left)
-            self._made[cut] = Bench(campaign, whole.clauses_of, whole.passed_over, lent_by=lent_by)
+            self._made[cut] = Bench(
+                campaign, whole.clauses_of, whole.passed_over, lent_by=lent_by, uncut=whole
+            )
         return self._made[cut]
 
 

@@ -43,6 +43,7 @@ class Bench:
     turns: dict[tuple[int, str], list[Observed]] = field(default_factory=dict)
     # Where a retest has cut evidence off: the bench from which another clause, by its number, lends a value.
     lent_by: Callable[[str], "Bench"] | None = None
+    uncut: "Bench | None" = None
 
     def __post_init__(self) -> None:
         self.measurements = {measurement.id: measurement for measurement in self.campaign.measurements}

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from compliance.engine.declaration import Undeclared
 from compliance.engine.evaluation import Check, Result
@@ -101,8 +101,11 @@ def _rules(scopes: Sequence[Scope], measurement: Measurement) -> Iterator[_Place
 
 def _opinions(rules: Iterable[_Placed], measurement: Measurement) -> Iterator[_Opinion]:
     for scope, rule in rules:
+        # A measurement from before a retest is looked at beside the others of its time.
+        uncut = scope.bench.uncut if measurement.id not in scope.bench.measurements else None
+        there = replace(scope, bench=uncut) if uncut else scope
         try:
-            results = rule.at_face_value(scope, measurement) if scope.answers.holds(rule.when) else None
+            results = rule.at_face_value(there, measurement) if scope.answers.holds(rule.when) else None
         except (Undeclared, InputError):
             continue
         if results is not None:

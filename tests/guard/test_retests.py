@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -12,12 +13,13 @@ from django.utils import timezone
 from compliance.campaign_file import load_campaign
 from compliance.campaigns.judging import judge
 from compliance.campaigns.services import start_campaign
+from compliance.declarations.services import declare_for
 from compliance.drafts.details import details_of
-from compliance.engine import evaluate
+from compliance.engine import Retest, evaluate
 from compliance.exposures.services import record_exposure
 from compliance.models import Campaign, PackImport
 from compliance.packs.verifying import verify_pack
-from compliance.retests.services import retest
+from compliance.retests.services import measured_clauses, retest
 from equipment.instruments.services import add_calibration, register_instrument, withdraw_calibration
 from equipment.samples.services import record_modification
 from labsys.errors import InputError
@@ -85,6 +87,18 @@ def test_a_reading_that_no_result_cited_is_cut_off_too(engineer, sample, campaig
     assert verdict(campaign, "8.4.4") == "pass"
 
 
+def test_a_turn_of_receiver_readings_can_be_retested(engineer, sample, room):
+    campaign = start_campaign(user=engineer, sample=sample, standards=["47-cfr-2-n"])
+    declare_for(user=engineer, campaign=campaign, values={"epirb_class": "A"})
+    for azimuth in range(0, 360, 30):
+        entry = {"quantity": "receiver_level", "value": "-50 dBm", "frequency": "121.5 MHz", **room}
+        entry |= {"azimuth": f"{azimuth} deg", "antenna_factor": "10 dB/m"}
+        record_measurement(user=engineer, sample=sample, entry=entry)
+    clauses = list(measured_clauses(judged(campaign)))
+    assert retest(user=engineer, campaign=campaign, clauses=clauses, reason="New antenna")
+    assert judged(campaign).evaluation.verdict == "incomplete"
+
+
 def test_retesting_the_mask_leaves_the_frequency_failing(campaign, carrier, power, trace, again):
     for value in CARRIERS:
         carrier(value)
@@ -133,6 +147,14 @@ def test_a_withdrawn_calibration_does_not_fall_back(
     assert verdict(campaign, "8.6.3") == "invalid"
     cable(12, 1)
     assert verdict(campaign, "8.6.3") == "pass"
+
+
+def test_retesting_one_of_two_overlapping_exposures_leaves_the_other_invalid(samples):
+    campaign = load_campaign(next(samples.rglob("oil_during_sunlight.toml"))).campaign
+    (oil,) = (each.id for each in campaign.exposures if each.entry.clause == "7.12")
+    cut = Retest(standard="en-302-961", clauses=("7.12",), reason="Again", evidence=(oil,))
+    verdicts = {each.number: each.verdict for each in evaluate(replace(campaign, retests=(cut,))).clauses}
+    assert (verdicts["7.11"], verdicts["7.12"]) == ("invalid", "incomplete")
 
 
 def test_a_correction_does_not_bring_a_reading_back(engineer, campaign, carrier, again):

@@ -38,9 +38,7 @@ class SampleHistory:
         self._answers = {d: Answers(d.question, campaign.declaration) for d in campaign.standards}
         self._places = places(campaign.standards)
         self._datings: dict[str, Dating] = {}
-        cut = {id for retest in campaign.retests for id in retest.evidence}
-        exposures = (exposure for exposure in campaign.exposures if exposure.id not in cut)
-        self.made = [made for exposure in exposures if (made := self._made(exposure))]
+        self.made = [made for exposure in campaign.exposures if (made := self._made(exposure))]
         named = set()
         for one, other, fault in (*reused_logs(self.made, self.clock), *at_once(self.made, self.clock)):
             if (one, other) not in named:
@@ -49,6 +47,9 @@ class SampleHistory:
         self._faults: dict[str, dict[str, Fault]] = defaultdict(dict)
         for measurement, fault in self._impossible():
             self._faults[measurement.id].setdefault(fault.code, fault)
+        # A retested run did take place, so what could not go with it stays invalid.
+        cut = {id for retest in campaign.retests for id in retest.evidence}
+        self.made = [made for made in self.made if made.run.exposure.id not in cut]
 
     def place_of(self, standard: str | None, number: str, has_log: bool) -> Place | None:
         with suppress(InputError):
