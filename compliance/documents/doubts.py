@@ -2,10 +2,8 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
 
-from django.db import OperationalError, transaction
 from django.db.models import F, OuterRef, Q, Subquery, Sum
 
 from compliance.campaigns.judging import judge
@@ -66,18 +64,27 @@ def unchecked() -> DocumentQuerySet:
 
 
 def check_certificates(*, most: int) -> None:
-    for certificate in unchecked().select_related("campaign", "signing__approval")[:most]:
-        try:
-            doubts = doubts_about(certificate)
-        except Exception:  # One campaign's fault must neither pass for sound nor stop the others.
-            _log.exception("%s could not be judged", certificate.campaign.reference)
-            doubts = ["Labsys could not judge its campaign. The server's log has the cause."]
-        found = {"writes": certificate.writes, "doubts": doubts}  # type: ignore[attr-defined]
-        with suppress(OperationalError), transaction.atomic():  # On a full disk it stays unchecked.
-            CertificateCheck.objects.update_or_create(certificate=certificate, defaults=found)
+    """A worker keeps what it finds, so that Home need not judge every certified sample."""
+    for certificate in unchecked()[:most]:
+        found = {"writes": certificate.writes, "doubts": _checked(certificate)}  # type: ignore[attr-defined]
+        CertificateCheck.objects.update_or_create(certificate=certificate, defaults=found)
 
 
-def in_doubt() -> DocumentQuerySet:
-    """As of their last check."""
-    rows = _certificates().exclude(last_check=None).exclude(last_check__doubts=[])
-    return rows.in_full().select_related("last_check")
+def in_doubt(*, most_judged: int) -> tuple[list[tuple[Document, list[str]]], int]:
+    """Each with its doubts, and how many are left for the worker. Those keep their last check until then."""
+    waiting = unchecked().in_full()
+    found = [(row, _checked(row)) for row in waiting[:most_judged]]
+    kept = _certificates().exclude(last_check=None).exclude(last_check__doubts=[])
+    kept = kept.exclude(pk__in=[row.pk for row, _ in found]).in_full().select_related("last_check")
+    left = waiting.count() - most_judged if len(found) == most_judged else 0
+    return [*(each for each in found if each[1]), *((row, row.last_check.doubts) for row in kept)], max(
+        left, 0
+    )
+
+
+def _checked(certificate: Document) -> list[str]:
+    try:
+        return doubts_about(certificate)
+    except Exception:  # One campaign's fault must neither pass for sound nor stop the others.
+        _log.exception("%s could not be judged", certificate.campaign.reference)
+        return ["Labsys could not judge its campaign. The server's log has the cause."]

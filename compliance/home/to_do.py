@@ -7,7 +7,7 @@ from datetime import date
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
-from compliance.documents.doubts import check_certificates, in_doubt, unchecked
+from compliance.documents.doubts import in_doubt
 from compliance.exposures.models import Exposure
 from compliance.inbox.models import Upload
 from compliance.portal.models import ClientRequest, RequestState
@@ -51,13 +51,13 @@ def _certificates(user: User) -> Iterator[ToDo]:
     """The worker checks those for which there is no time here."""
     if not can(user, "document.sign"):
         return
-    check_certificates(most=_MOST)
-    for row in in_doubt():
+    doubtful, count = in_doubt(most_judged=_MOST)
+    for row, doubts in doubtful:
         url = reverse("compliance:review", args=[row.campaign_id])
         title = f"{row.campaign.reference} {row.issued_for}"
-        detail = f"{row}. {' '.join(row.last_check.doubts)}"
+        detail = f"{row}. {' '.join(doubts)}"
         yield ToDo("Certificate in doubt", title, url, detail, tone="error")
-    if count := unchecked().count():
+    if count:
         title = f"{count} certificate{pluralize(count, ' is,s are')} being checked against present evidence"
         detail = "Any whose sample does not pass will be listed here."
         yield ToDo("Being checked", title, reverse("compliance:documents"), detail, tone="")

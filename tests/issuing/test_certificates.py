@@ -7,6 +7,7 @@ import pytest
 
 from compliance.campaigns.services import start_campaign, take_latest_declaration
 from compliance.declarations.services import declare_for
+from compliance.documents.doubts import check_certificates
 from compliance.documents.models import Document, IssuedFor
 from compliance.documents.naming import name_documents
 from compliance.documents.services import withdraw_document
@@ -37,7 +38,13 @@ def amend(lab, campaign, **keys):
 
 
 def flags(lab):
-    return [each.detail for each in to_do(lab.signatory) if each.label == "Certificate in doubt"]
+    """They are the same before and after the worker has checked."""
+    found = []
+    for _ in range(2):
+        found.append([each.detail for each in to_do(lab.signatory) if each.label == "Certificate in doubt"])
+        check_certificates(most=10)
+    assert found[0] == found[1]
+    return found[0]
 
 
 def test_an_amendment_does_not_bring_back_a_withdrawn_certificate(lab, campaign):
