@@ -1,6 +1,6 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
+from drf_spectacular.utils import extend_schema_field, extend_schema_serializer
 from rest_framework import serializers
 
 from compliance.campaigns.models import Campaign
@@ -36,6 +36,7 @@ class RequestVersionSerializer(serializers.Serializer[Any]):
     version = _version()
 
 
+@extend_schema_serializer(component_name="OpenDeclaration")
 class RequestDeclarationSerializer(RequestVersionSerializer, OpenDeclarationSerializer):
     pass
 
