@@ -146,6 +146,14 @@ STRONG = harmonic("-20 dBm", **NO_HUMIDITY)
             "invalid",
         ),
         ([STRONG | {"time": "2026-03-02T10:00"}, harmonic("-50 dBm", time="2026-03-02T11:00")], "pass"),
+        (
+            [STRONG | {"stored_at": "2026-03-02T10:00"}, harmonic("-50 dBm", stored_at="2026-03-02T11:00")],
+            "pass",
+        ),
+        (
+            [STRONG | {"stored_at": "2026-03-02T10:00"}, harmonic("-50 dBm", stored_at="2026-03-02T09:00")],
+            "invalid",
+        ),
         ([STRONG | {"time": "2026-03-02T10:00"}, harmonic("-50 dBm", time="2026-03-02T09:00")], "invalid"),
     ],
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from fractions import Fraction
 
 from compliance.engine.evaluation import Result
@@ -110,4 +111,10 @@ def is_elsewhere(new: Entry, old: Entry, codes: Sequence[str]) -> bool:
 
 def is_earlier(new: Entry, old: Entry) -> bool:
     """What was measured before refused evidence does not repeat it."""
-    return bool(old.time and new.time and seconds_between(old.time, new.time) < 0)
+    then, now = _latest_moment(old), _latest_moment(new)
+    return bool(then and now and seconds_between(then, now) < 0)
+
+
+def _latest_moment(entry: Entry) -> datetime | None:
+    """Without a time, the lab gives the moment at which it was recorded among `used_at`."""
+    return entry.time or max(entry.used_at, key=lambda at: at.replace(tzinfo=None), default=entry.stored_at)
