@@ -41,7 +41,7 @@ def spoilt(inputs, good, field, way):
 def behind_a_gap(inputs, good):
     """Later readings from an instrument out of calibration, and the checks that they would fail."""
     worse = []
-    for m in (m for m in inputs.measurements if m.entry.quantity and m.entry.temperature):
+    for m in (m for m in inputs.measurements if m.entry.quantity and m.entry.time):
         value = m.values[m.entry.quantity]
         if not isinstance(value.amount, Quantity):
             continue
