@@ -44,5 +44,5 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
     return {
         "menu": lambda: _menu(request),
         "lab": lambda: lab_of(request),
-        "version": settings.LABSYS_VERSION,
+        "labsys_version": settings.LABSYS_VERSION,
     }
