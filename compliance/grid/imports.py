@@ -66,6 +66,13 @@ def save_import(*, user: User, plan_import: PlanImport, reason: str = "") -> Pla
         saved = PlanImport.objects.get(pk=plan_import.pk)
         if saved.saved_at:
             raise InputError("this import has been saved already", remedy="Open it to see what it recorded")
+        if retests := saved.campaign.sample.retests.filter(made_at__gt=saved.uploaded_at):
+            raise MovedError(
+                [
+                    f"The retest of {each} began after this preview, so its readings may be older."
+                    for each in retests
+                ]
+            )
         _carry_out(user, saved, rows, reason)
         if moved := differences(plan_import, saved):
             raise MovedError(moved)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from django.db import connection, transaction
 
 from compliance.campaigns.models import Campaign
-from compliance.engine import Check
-from compliance.guard.changes import Change, failures_in
+from compliance.engine import Check, Verdict
+from compliance.guard.changes import OPEN_FAILURE, Change, failures_in
 from compliance.guard.comparison import Comparison, judged
 from compliance.guard.history import Failure, cleared_in
 from labsys.audit.models import AuditEntry, reference
@@ -66,7 +66,13 @@ class Action:
         if row.sample_id not in self._standing:
             campaigns = (each for each in Campaign.objects.filter(sample=row.sample_id) if not each.is_frozen)
             judgements = filter(None, map(judged, campaigns))
-            self._standing[row.sample_id] = [check for each in judgements for check in failures_in(each)]
+            # Repeating a lone invalid reading is what its page asks for, so that is only listed.
+            self._standing[row.sample_id] = [
+                check
+                for each in judgements
+                for check in failures_in(each)
+                if check.verdict == Verdict.FAIL or OPEN_FAILURE in check.result.codes
+            ]
         return any(quantity in (*check.asks, check.quantity) for check in self._standing[row.sample_id])
 
     def judge_added(self) -> None:

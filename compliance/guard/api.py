@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
-from compliance.guard.history import failures_of
+from compliance.guard.history import failures_on_sample
 from labsys.rest.scoping import ScopedViewSet
 from labsys.web.views import acting_user
 
@@ -38,7 +38,7 @@ class FailuresViewSet(ScopedViewSet[Campaign]):
     @extend_schema(responses=FailureSerializer(many=True))
     @action(["get"], detail=True, pagination_class=None, filter_backends=[])
     def failures(self, request: Request, pk: str) -> Response:
-        """Every failure that stands or has stood in the campaign, and what cleared it."""
+        """Every failure that stands or has stood in a campaign on its sample, and what cleared it."""
         campaign = self.get_object()
         acting_user(request, "measurement.read")
-        return Response(FailureSerializer(failures_of(campaign, judge(campaign)), many=True).data)
+        return Response(FailureSerializer(failures_on_sample(campaign, judge(campaign)), many=True).data)

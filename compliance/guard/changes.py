@@ -14,10 +14,10 @@ _WORDS = {OPEN_FAILURE: "an open failure", NOT_LISTED: "no longer checked"}
 
 
 def state_of(check: Check | None) -> str:
-    """Its verdict, unless an open failure holds it."""
+    """Its verdict, unless an invalid result that may hide a failure decides it."""
     if check is None:
         return NOT_LISTED
-    is_open = check.verdict != Verdict.FAIL and OPEN_FAILURE in check.result.codes
+    is_open = check.verdict != Verdict.FAIL and (OPEN_FAILURE in check.result.codes or check.result.suspect)
     return OPEN_FAILURE if is_open else check.verdict.value
 
 

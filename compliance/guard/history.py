@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from compliance.campaigns.judging import Judgement
+from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign
 from compliance.engine import Check
 from compliance.guard.changes import Change, failures_in, name_of, state_of
+from labsys.accounts.models import User
 from labsys.audit.models import AuditEntry, reference
 from labsys.audit.trail import record
 
@@ -40,6 +41,29 @@ def failures_of(campaign: Campaign, judgement: Judgement) -> list[Failure]:
     standing = [Failure(campaign.pk, **_facts(check)) for check in failures_in(judgement)]
     entries = AuditEntry.objects.filter(target=reference(campaign), action=CLEARED)
     return [*standing, *map(cleared_in, entries)]
+
+
+def failures_on_sample(campaign: Campaign, judgement: Judgement) -> list[Failure]:
+    """Its own, and then those of the sample's other campaigns that say anything more."""
+    found = failures_of(campaign, judgement)
+    for other in Campaign.objects.filter(sample=campaign.sample_id).exclude(pk=campaign.pk).order_by("-pk"):
+        known = set(map(_story, found))
+        found += [each for each in failures_of(other, judge(other)) if _story(each) not in known]
+    return found
+
+
+def _story(failure: Failure) -> tuple[str, ...]:
+    return (failure.key, failure.value, failure.action_text, failure.reason, *failure.evidence)
+
+
+def who_cleared(campaign: Campaign) -> set[User]:
+    """Whoever retested or cleared a failure under its standards, in any campaign on its sample."""
+    standards = {pin.text.standard for pin in campaign.pins.all()}
+    targets = map(reference, Campaign.objects.filter(sample=campaign.sample_id))
+    entries = AuditEntry.objects.filter(target__in=targets, action=CLEARED).select_related("user")
+    own = (e for e in entries if e.target == reference(campaign) or e.before["standard"] in standards)
+    retests = campaign.sample.retests.filter(standard__in=standards).select_related("made_by")
+    return {entry.user for entry in own if entry.user} | {each.made_by for each in retests}
 
 
 def cleared_in(entry: AuditEntry) -> Failure:

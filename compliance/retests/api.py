@@ -17,6 +17,12 @@ class RetestSerializer(serializers.Serializer[Any]):
         child=serializers.CharField(), allow_empty=False, write_only=True, help_text="As `en-302-961 8.1`."
     )
     reason = serializers.CharField(max_length=1900, write_only=True)
+    records_seen = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        write_only=True,
+        help_text="As M12 or E3. The retest is refused (409) if the clauses rest on any other record.",
+    )
     withdrawn = serializers.ListField(
         child=serializers.CharField(), read_only=True, help_text="What the clauses rested on, as M12 or E3."
     )

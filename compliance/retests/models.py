@@ -14,6 +14,8 @@ class Retest(AppendOnly):
     clauses = models.JSONField()
     # The references of the records that no longer count in those clauses. Nor do their corrections.
     records = models.JSONField(blank=True)
+    # By clause, the moment before which evidence does not count either, whenever it is entered.
+    counts_from = models.JSONField(default=dict, blank=True)
     reason = models.TextField(max_length=2000)
     made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=timezone.now)

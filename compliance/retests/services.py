@@ -1,15 +1,16 @@
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from compliance.campaigns.judging import Judgement, judge
 from compliance.campaigns.models import Campaign
 from compliance.campaigns.services import lock
 from compliance.engine.evaluation import ClauseResult
 from compliance.exposures.models import Exposure
+from compliance.retests.dating import first_moment
 from compliance.retests.models import Retest
 from labsys.accounts.models import User
 from labsys.accounts.permissions import require
 from labsys.audit.trail import record, require_reason, snapshot
-from labsys.errors import InputError, suggest
+from labsys.errors import InputError, StaleError, suggest
 from labsys.guard import guarded, require_open
 from labsys.records import save_checked
 from measurements.records.models import Measurement
@@ -28,10 +29,18 @@ def measured_clauses(judgement: Judgement) -> dict[str, tuple[ClauseResult, list
     return found
 
 
-def retest(*, user: User, campaign: Campaign, clauses: Collection[str], reason: str) -> list[_Record]:
+def retest(
+    *,
+    user: User,
+    campaign: Campaign,
+    clauses: Collection[str],
+    reason: str,
+    records_seen: Collection[str] | None = None,
+) -> list[_Record]:
     """Cut these clauses off from all that is on record, so that each of their points must be measured again.
 
     It returns the records that they rested on. A measurement goes on serving the other clauses.
+    With `records_seen`, it is refused if they rest on any other record by now.
     """
     require(user, "measurement.record")
     require_reason(reason)
@@ -44,6 +53,14 @@ def retest(*, user: User, campaign: Campaign, clauses: Collection[str], reason: 
                 cause = f"'{key}' is no clause with results"
                 raise InputError(cause, place="clauses", remedy=suggest(key, measured))
         rows = {row.reference: row for key in clauses for row in measured[key][1]}
+        if records_seen is not None and (
+            new := [row for name, row in rows.items() if name not in records_seen]
+        ):
+            raise StaleError(
+                [f"{row} is new." for row in new],
+                cause="Nothing was set aside, because these clauses have results that you were not shown",
+                remedy="Look at them, and retest only if they must be set aside too",
+            )
         for name in rows:
             require_open(campaign.sample, replaces=name)
         chosen = [clause for key, (clause, _) in measured.items() if key in clauses]
@@ -57,6 +74,10 @@ def retest(*, user: User, campaign: Campaign, clauses: Collection[str], reason: 
                 clauses=numbers,
                 records=records,
                 reason=reason,
+                counts_from={
+                    number: first_moment(campaign.sample, measured[f"{standard} {number}"][1]).isoformat()
+                    for number in numbers
+                },
             )
     return list(rows.values())
 
@@ -69,14 +90,15 @@ def record_retest(
     clauses: Sequence[str],
     records: Sequence[str],
     reason: str,
+    counts_from: Mapping[str, str] | None = None,
 ) -> None:
     """`records` are the references of the evidence from before it, as an imported campaign names them."""
     require(user, "measurement.record")
     row = Retest(sample=campaign.sample, standard=standard, reason=reason.strip(), made_by=user)
-    row.clauses, row.records = list(clauses), list(records)
+    row.clauses, row.records, row.counts_from = list(clauses), list(records), dict(counts_from or {})
     with guarded(campaign.sample):
         save_checked(row)
-        after = snapshot(row, ("standard", "clauses", "records"))
+        after = snapshot(row, ("standard", "clauses", "records", "counts_from"))
         record(user=user, action="retest.started", target=row, parent=campaign, after=after, reason=reason)
 
 

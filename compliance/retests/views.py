@@ -38,7 +38,10 @@ def retest_page(request: HttpRequest, pk: int) -> HttpResponse:
     form = _RetestForm(posted(request), list(measured), initial=initial)
     if form.is_valid():
         with input_errors(form):
-            count = len(retest(user=acting_user(request), campaign=campaign, **form.cleaned_data))
+            seen = request.POST["records_seen"].split() if "records_seen" in request.POST else None
+            count = len(
+                retest(user=acting_user(request), campaign=campaign, records_seen=seen, **form.cleaned_data)
+            )
             messages.success(
                 request, f"{count} record{pluralize(count, ' was,s were')} set aside for the retest."
             )
@@ -59,4 +62,6 @@ def retest_page(request: HttpRequest, pk: int) -> HttpResponse:
         }
         for key, (clause, own) in measured.items()
     ]
-    return render(request, "compliance/retest.html", {"campaign": campaign, "form": form, "rows": rows})
+    shown = sorted({row.reference for _, own in measured.values() for row in own})
+    context = {"campaign": campaign, "form": form, "rows": rows, "records_seen": " ".join(shown)}
+    return render(request, "compliance/retest.html", context)

@@ -137,7 +137,8 @@ def states():
         assert summary in ("", evaluation.verdict), "A write left an outdated summary."
         verdicts[campaign.pk] = evaluation.verdict
         for check in evaluation.checks:
-            found[campaign.pk, check.key] = "open" if "open-failure" in check.result.codes else check.verdict
+            is_open = "open-failure" in check.result.codes or check.result.suspect
+            found[campaign.pk, check.key] = "open" if is_open else check.verdict
     return found, verdicts
 
 
@@ -189,7 +190,9 @@ def test_no_sequence_hides_a_failure(lab, seed, pages_as, signatory):
         failed = (key for key, state in before.items() if state in ("fail", "open"))
         gone = {key for key in failed if after.get(key) not in ("fail", before[key])}
         assert named == gone, where
-        assert not is_a_page or asked == gone, where
+        # The valid repeat of a lone invalid reading is listed without a question.
+        repeated = {key for key in gone if step == lab.measure and before[key] == "open"}
+        assert not is_a_page or gone - repeated <= asked <= gone, where
         seen["cleared"] += len(gone)
         for certificate in Document.objects.valid().filter(kind="certificate"):
             if verdicts[certificate.campaign_id] != "pass":
