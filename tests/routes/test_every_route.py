@@ -31,10 +31,8 @@ GROUPS = {name: {name} for name in EVERYONE} | {
     "clients": {"owner", "other"},
 }
 READING, WRITING = ("GET", "HEAD", "OPTIONS"), ("POST", "PUT", "PATCH", "DELETE")
-# What even a reader may change: its session, its token's last use, and what is cached of verdicts.
-_HOUSEKEEPING = re.compile(
-    r'"django_session"|SET "last_used_at"|"compliance_campaign" SET "verdict"|"compliance_certificatecheck"'
-)
+# What even a reader may change: its session, its token's last use, and a campaign's cached summary.
+_HOUSEKEEPING = re.compile(r'"django_session"|SET "last_used_at"|"compliance_campaign" SET "verdict"')
 _UNREVIEWED = re.compile(rf'{LABS}|verdict-fail|"fail"|121502430|121\.5024')
 
 
