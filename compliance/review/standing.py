@@ -9,6 +9,7 @@ from compliance.campaigns.models import Campaign, CampaignState
 from compliance.drafts.details import details_of
 from compliance.engine import Check, Verdict
 from compliance.engine.verdict import weight
+from compliance.guard.history import who_cleared
 from compliance.report.details import Details, Difference
 from compliance.report.untraced import Untraced, untraced
 from compliance.report.wording import sentence
@@ -110,8 +111,8 @@ class Standing:
 
     @cached_property
     def testers(self) -> set[User]:
-        """Whoever made a record that is not known to be unused here, or took one out of the verdict."""
-        people = set()
+        """Whoever made a record that is not known to be unused here, or took one or a failure away."""
+        people = who_cleared(self.campaign)
         for name, row in self.judgement.records.items():
             if not isinstance(row, Waiver) and name not in self.judgement.evaluation.unused:
                 people.add(row.recorded_by)
