@@ -11,7 +11,7 @@ from compliance.library.models import Adoption
 from compliance.packs.models import Pack, PackImport
 from compliance.portal.models import ClientRequest, Item, ItemFile
 from compliance.retests.models import Retest
-from compliance.review.models import ReviewStep
+from compliance.review.models import FailureAnswer, ReviewStep
 from compliance.runs.models import Alert, Run, RunReading
 from compliance.upgrades.models import KeptVerdicts, VerdictChange
 from compliance.waivers.models import Deviation, DeviationRevocation, Waiver, WaiverDecision, WaiverFile
@@ -31,6 +31,7 @@ __all__ = [
     "Exposure",
     "ExposureFile",
     "ExposureSupersession",
+    "FailureAnswer",
     "Inspection",
     "InspectionWithdrawal",
     "IssuedFor",

@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Self
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -50,8 +51,8 @@ class Product(models.Model):
 
     @property
     def declaration(self) -> "Declaration | None":
-        """The latest version."""
-        return self.declarations.first()
+        """The latest version that has not lapsed."""
+        return self.declarations.exclude(pk__in=Declaration.objects.filter(product=self).lapsed()).first()
 
 
 class SampleQuerySet(ScopedQuerySet["Sample"]):
@@ -106,6 +107,12 @@ class Sample(models.Model):
 
 class DeclarationQuerySet(ScopedQuerySet["Declaration"]):
     client_path = "product__client"
+
+    def lapsed(self) -> Self:
+        """Made for a request that was withdrawn or declined, and used by no campaign or other request."""
+        made = self.filter(items__request__state="closed", items__decided_at__lte=models.F("declared_at"))
+        used = self.filter(items__request__state__in=("draft", "submitted", "accepted"))
+        return made.filter(campaigns=None).exclude(pk__in=used)
 
 
 class Declaration(AppendOnly):

@@ -129,7 +129,7 @@ def declare(
     latest = Product.objects.select_for_update().get(pk=product.pk).declaration
     if latest and json.dumps(latest.values, sort_keys=True) == json.dumps(plain, sort_keys=True):
         return latest
-    version = latest.version + 1 if latest else 1
+    version = (product.declarations.values_list("version", flat=True).first() or 0) + 1
     declaration = Declaration(
         product=product, version=version, values=plain, reason=reason, declared_by=author or user
     )

@@ -53,7 +53,9 @@ class Campaign(models.Model):
 
     sample = models.ForeignKey(Sample, models.PROTECT, related_name="campaigns")
     title = models.CharField(max_length=200, blank=True, help_text="Such as the client's order number.")
-    declaration = models.ForeignKey(Declaration, models.PROTECT, null=True, blank=True, related_name="+")
+    declaration = models.ForeignKey(
+        Declaration, models.PROTECT, null=True, blank=True, related_name="campaigns"
+    )
     decision_rule = models.JSONField(default=dict, blank=True)
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)

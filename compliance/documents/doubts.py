@@ -1,8 +1,6 @@
 """Valid certificates whose campaign or sample does not pass now."""
 
 import logging
-from collections.abc import Iterator
-from datetime import datetime
 
 from django.db.models import F, OuterRef, Q, Subquery, Sum
 
@@ -10,6 +8,7 @@ from compliance.campaigns.judging import judge
 from compliance.campaigns.models import Campaign
 from compliance.documents.models import CertificateCheck, Document, DocumentQuerySet
 from compliance.engine import Verdict
+from compliance.review.elsewhere import failures_elsewhere
 from compliance.review.standing import judge_thawed
 
 _log = logging.getLogger(__name__)
@@ -36,19 +35,8 @@ def doubts_about(certificate: Document) -> list[str]:
     ]
     if not doubts and own.evaluation.verdict != Verdict.PASS:
         doubts = list(own.open_ends) or [f"The campaign's verdict is now {own.evaluation.verdict}."]
-    doubts += _failures_elsewhere(campaign, since=certificate.signing.approval.made_at)
+    doubts += [each.text for each in failures_elsewhere(campaign, own.evaluation) if not each.answer]
     return list(dict.fromkeys(doubts))
-
-
-def _failures_elsewhere(campaign: Campaign, *, since: datetime) -> Iterator[str]:
-    for other in campaign.sample.campaigns.exclude(pk=campaign.pk).filter(verdict__in=("", Verdict.FAIL)):
-        judgement = judge(other)
-        later = {
-            name for name, row in judgement.records.items() if getattr(row, "recorded_at", since) > since
-        }
-        for check in judgement.evaluation.checks:
-            if check.verdict == Verdict.FAIL and later.intersection(check.result.evidence):
-                yield f"The sample has since failed clause {check.clause} in {other.reference}."
 
 
 def _certificates() -> DocumentQuerySet:

@@ -73,7 +73,7 @@ def _as_approved(signing: Signing) -> Standing:
         raise InputError("The campaign was reopened after it was signed", remedy="Sign the new approval")
     later = withdrawals_of(signing.campaign).filter(made_at__gte=signing.created_at).first()
     if later and signing.with_certificate is not False and standing.verdict == Verdict.PASS:
-        cause = f"{later.document}, was withdrawn after the amendment was signed"
+        cause = f"{later.document}, was withdrawn after the campaign was signed"
         raise InputError(cause, remedy="Choose whether a certificate goes with the report, then sign again")
     return standing
 
@@ -115,7 +115,7 @@ def _details(
         report_number=report.reference,
         replaces=f"{earlier.reference}, of {day(earlier.issued_at)}" if earlier else "",
         changes=signing.changes,
-        differences=tuple(standing.changes_since(earlier.signing.approval)) if earlier else (),
+        differences=tuple(standing.own_changes_since(earlier.signing.approval)) if earlier else (),
         people=(*details.people, *people) if document is report else people,
         statements=(*details.statements, *filter(None, [approval.statement.strip()])),
         verify_url=public_url(document.public_path),

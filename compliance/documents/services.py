@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.services import lock
@@ -44,7 +44,7 @@ def order_signing(
     """For a signatory who has proved who they are.
 
     Unless `certificate` says otherwise, one goes with a passing report where `certifies_by_default`.
-    `withdrawals_seen` is how many of the campaign's documents were withdrawn when the choice was made.
+    `withdrawals_seen` is how many `withdrawals_of` the campaign there were when the choice was made.
     """
     require(user, "document.sign")
     current_key(settings.LABSYS_HOME).require_valid()
@@ -81,7 +81,16 @@ def order_signing(
 
 
 def withdrawals_of(campaign: Campaign) -> QuerySet[Withdrawal]:
-    return Withdrawal.objects.filter(document__campaign=campaign).select_related("document").order_by("pk")
+    """Those of its own documents, and of any certificate for its sample."""
+    rows = Withdrawal.objects.filter(document__campaign__sample=campaign.sample_id)
+    rows = rows.filter(Q(document__campaign=campaign) | Q(document__kind=Document.Kind.CERTIFICATE))
+    return rows.select_related("document").order_by("pk")
+
+
+def withdrawn_certificates(campaign: Campaign) -> QuerySet[Document]:
+    """Those of its sample, in any campaign, that have no later issue."""
+    rows = Document.objects.filter(campaign__sample=campaign.sample_id, kind=Document.Kind.CERTIFICATE)
+    return rows.with_status(Status.WITHDRAWN).filter(successor=None).select_related("withdrawal__made_by")
 
 
 def certifies_by_default(campaign: Campaign) -> bool:
@@ -89,7 +98,8 @@ def certifies_by_default(campaign: Campaign) -> bool:
     latest = campaign.documents.filter(kind=Document.Kind.CERTIFICATE).first()
     if latest:
         return latest.status != Status.WITHDRAWN
-    return not campaign.documents.filter(signing__with_certificate=False).exists()
+    was_declined = campaign.documents.filter(signing__with_certificate=False).exists()
+    return not (was_declined or withdrawn_certificates(campaign).exists())
 
 
 def signable(campaign: Campaign) -> Standing:

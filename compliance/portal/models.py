@@ -193,7 +193,7 @@ class Item(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
     decided_at = models.DateTimeField(null=True, blank=True)
-    declaration = models.ForeignKey(Declaration, models.PROTECT, null=True, blank=True, related_name="+")
+    declaration = models.ForeignKey(Declaration, models.PROTECT, null=True, blank=True, related_name="items")
     waiver = models.ForeignKey("compliance.Waiver", models.PROTECT, null=True, blank=True, related_name="+")
 
     objects = ItemQuerySet.as_manager()

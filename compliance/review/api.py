@@ -9,8 +9,9 @@ from rest_framework.response import Response
 
 from compliance.campaigns.models import Campaign, CampaignState
 from compliance.documents.models import Signing
-from compliance.documents.services import sign_campaign
+from compliance.documents.services import sign_campaign, withdrawn_certificates
 from compliance.review import services
+from compliance.review.elsewhere import deal_with_failure
 from compliance.review.models import ReviewStep
 from compliance.review.printability import unprintable_in
 from compliance.review.standing import Standing
@@ -46,6 +47,19 @@ class DifferenceSerializer(serializers.Serializer[Any]):
     after = serializers.CharField()
 
 
+class FailureElsewhereSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField()
+    campaign = serializers.IntegerField(source="campaign.pk")
+    text = serializers.CharField()
+    dealt_with_by = serializers.CharField(source="answer.made_by.username", allow_null=True)
+    reason = serializers.CharField(source="answer.reason", allow_null=True)
+
+
+class FailureAnswerSerializer(serializers.Serializer[Any]):
+    failure = serializers.CharField(max_length=64, help_text="Its `key` in `failures_elsewhere`.")
+    reason = serializers.CharField(max_length=2000)
+
+
 class ReviewSerializer(serializers.Serializer[Any]):
     state = serializers.CharField(help_text="`testing`, `submitted`, `approved` or `issued`.")
     verdict = serializers.CharField()
@@ -61,6 +75,10 @@ class ReviewSerializer(serializers.Serializer[Any]):
     )
     no_time = serializers.ListField(child=serializers.CharField(), help_text="Likewise, without a time.")
     unprintable = serializers.CharField(help_text="Text that no font has, which would stop the signature.")
+    failures_elsewhere = FailureElsewhereSerializer(many=True, help_text="In the sample's other campaigns.")
+    withdrawn_certificates = serializers.ListField(
+        child=serializers.IntegerField(), help_text="The ids of the sample's that have no later issue."
+    )
     changes = DifferenceSerializer(many=True)
     steps = ReviewStepSerializer(many=True)
     signing = SigningSerializer(allow_null=True, help_text="The latest.")
@@ -85,7 +103,7 @@ class SignatureSerializer(serializers.Serializer[Any]):
         allow_null=True,
         default=None,
         help_text="Whether a certificate goes with the report. If left out, a pass gets one, "
-        "unless the last was withdrawn or declined.",
+        "unless one for the sample was withdrawn or the last was declined.",
     )
 
 
@@ -100,6 +118,8 @@ class ReviewViewSet(ScopedViewSet[Campaign]):
             **{name: getattr(standing, name) for name in ("verdict", "digest", "pending", "doubts")},
             **standing.untraced._asdict(),
             "unprintable": unprintable_in(standing) if campaign.state != CampaignState.ISSUED else "",
+            "failures_elsewhere": standing.failures_elsewhere,
+            "withdrawn_certificates": [each.pk for each in withdrawn_certificates(campaign)],
             "changes": [
                 {"since": name, **vars(each)}
                 for name, step in standing.baselines()
@@ -152,3 +172,9 @@ class ReviewViewSet(ScopedViewSet[Campaign]):
     def reopen(self, request: Request, pk: str) -> Response:
         """Lift the freeze, with a comment. After an issue, this begins an amendment."""
         return self._do("review.reopen", services.reopen_campaign, ReviewCommentSerializer)
+
+    @extend_schema(request=FailureAnswerSerializer)
+    @action(["post"], detail=True, url_path="deal-with-failure")
+    def deal_with_failure(self, request: Request, pk: str) -> Response:
+        """Say why a failure in another campaign of the sample does not bear on this one's certificate."""
+        return self._do("document.sign", deal_with_failure, FailureAnswerSerializer)

@@ -12,6 +12,8 @@ from compliance.engine import Verdict
 
 Snapshot = dict[str, Any]
 VERSION = 2
+# The keys of the failures in the sample's other campaigns. Whoever acts must have seen them.
+ELSEWHERE = "failures_elsewhere"
 _OF_A_CHECK = ("verdict", "value", "unit", "margin", "uncertainty", "marginal", "evidence")
 _OF_A_RESULT = ("verdict", "value", "evidence")
 
@@ -33,12 +35,15 @@ def digest_of(snapshot: Snapshot, version: int = VERSION) -> str:
         "instruments": snapshot["instruments"],
         "facts": snapshot["values"] if version > 1 else sorted(text for _, text in snapshot["facts"]),
     }
+    if elsewhere := snapshot.get(ELSEWHERE):
+        substance[ELSEWHERE] = elsewhere
     return hashlib.sha256(json.dumps(substance, sort_keys=True).encode()).hexdigest()
 
 
 def have_same_substance(earlier: Snapshot, later: Snapshot) -> bool:
+    """What happens in other campaigns is no part of it."""
     version = earlier.get("version", 1)
-    return digest_of(earlier, version) == digest_of(later, version)
+    return digest_of(earlier | {ELSEWHERE: []}, version) == digest_of(later | {ELSEWHERE: []}, version)
 
 
 def _picked(result: dict[str, Any], keys: tuple[str, ...]) -> list[object]:

@@ -45,6 +45,13 @@ class SignForm(forms.Form):
         if not passes or (data and not {"certificate", "withdrawals_seen"} & data.keys()):
             del self.fields["certificate"]
         elif not self.initial.get("certificate"):
-            self.fields["certificate"].help_text = "The last one was withdrawn, or the last report had none."
+            self.fields[
+                "certificate"
+            ].help_text = "One for this sample was withdrawn, or the last report had none."
         elif is_amendment:
             self.fields["certificate"].help_text = "Without one, any present certificate is withdrawn."
+
+
+class DealForm(forms.Form):
+    failure = forms.CharField(max_length=64)
+    reason = forms.CharField(max_length=2000, required=False)

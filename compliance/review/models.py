@@ -47,3 +47,16 @@ class ReviewStep(AppendOnly):
         assert self.snapshot
         with open_stored(self.snapshot) as file:
             return dict(json.load(file))
+
+
+class FailureAnswer(AppendOnly):
+    """Why a failure in another of the sample's campaigns does not bear on this one's certificate."""
+
+    campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="failure_answers")
+    key = models.CharField(max_length=64)
+    reason = models.TextField(max_length=2000)
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.reason

@@ -14,7 +14,8 @@ from compliance.report.details import Details, Difference
 from compliance.report.untraced import Untraced, untraced
 from compliance.report.wording import sentence
 from compliance.review.declared import has_unanswered_change, has_untaken_change, newer_answers
-from compliance.review.digests import Snapshot, digest_of, have_same_substance
+from compliance.review.digests import ELSEWHERE, Snapshot, digest_of, have_same_substance
+from compliance.review.elsewhere import failures_elsewhere
 from compliance.review.models import ReviewStep
 from compliance.review.snapshots import differences, encoded, in_words, snapshot_of
 from compliance.waivers.models import Waiver
@@ -36,13 +37,16 @@ class Standing:
         self.campaign = campaign
         self.judgement = judge(campaign)
         self.newer_answers = newer_answers(campaign)
+        self.failures_elsewhere = failures_elsewhere(campaign, self.judgement.evaluation)
         self.details = details_of(campaign, self.judgement, figures=False)
         self.snapshot = self.snapshot_with(self.details)
         self.digest = digest_of(self.snapshot)
         self.verdict = self.judgement.evaluation.verdict
 
     def snapshot_with(self, details: Details) -> Snapshot:
-        return snapshot_of(self.judgement, details, self.newer_answers, self._set_aside())
+        snapshot = snapshot_of(self.judgement, details, self.newer_answers, self._set_aside())
+        keys = sorted(each.key for each in self.failures_elsewhere)
+        return snapshot | {ELSEWHERE: keys} if keys else snapshot
 
     def _set_aside(self) -> list[str]:
         """What the sample's other campaigns correct or withdraw after an approval is no part of it."""
@@ -184,6 +188,12 @@ class Standing:
         return [] if known == self.snapshot["values"]["newer_answers"] else self.newer_answers
 
     def changes_since(self, step: ReviewStep) -> list[Difference]:
+        """With the failures that have come to stand in the sample's other campaigns."""
+        known = step.load().get(ELSEWHERE, ()) if self.failures_elsewhere else ()
+        new = [each.text.removesuffix(".") for each in self.failures_elsewhere if each.key not in known]
+        return [*(Difference("Another campaign", "", text) for text in new), *self.own_changes_since(step)]
+
+    def own_changes_since(self, step: ReviewStep) -> list[Difference]:
         earlier = step.load()
         changes = [] if have_same_substance(earlier, self.snapshot) else differences(earlier, self.snapshot)
         return [*changes, *(self._declared_since(step) if step == self.approval else ())]

@@ -11,11 +11,17 @@ from compliance.campaigns.models import Campaign, CampaignState
 from compliance.campaigns.pages import campaign_for
 from compliance.documents.doubts import doubts_about
 from compliance.documents.models import Document, Signing
-from compliance.documents.services import certifies_by_default, sign_campaign, withdrawals_of
+from compliance.documents.services import (
+    certifies_by_default,
+    sign_campaign,
+    withdrawals_of,
+    withdrawn_certificates,
+)
 from compliance.engine import Verdict
 from compliance.review import services
+from compliance.review.elsewhere import deal_with_failure
 from compliance.review.findings import findings_of
-from compliance.review.forms import DecisionForm, ReopenForm, SignForm, SubmitForm
+from compliance.review.forms import DealForm, DecisionForm, ReopenForm, SignForm, SubmitForm
 from compliance.review.models import ReviewStep
 from compliance.review.printability import unprintable_in
 from compliance.review.standing import Standing
@@ -30,6 +36,7 @@ _MOVES = {
     "approve": ("decision", "Approved and frozen. A signatory can now sign it."),
     "sign": ("sign", "Signed."),
     "reopen": ("reopen", "Reopened. Once it is put right, it goes through review again."),
+    "deal": ("deal", "The failure is marked as dealt with."),
 }
 
 
@@ -54,7 +61,7 @@ def review_page(request: HttpRequest, pk: int) -> HttpResponse:
     standing = Standing(campaign)
     certificate = campaign.documents.valid().filter(kind=Document.Kind.CERTIFICATE).first()
     may = _may(user, standing, signing)
-    if sent and not may[sent]:  # Someone else has moved it on, so this form is no longer shown.
+    if sent and not may.get(sent):  # The page does not show this form, as when someone else has moved it on.
         for errors in shown[sent].errors.values():
             messages.error(request, " ".join(map(str, errors)))
     context = {
@@ -68,6 +75,7 @@ def review_page(request: HttpRequest, pk: int) -> HttpResponse:
         "documents": campaign.documents.in_full(),
         "certificate": certificate,
         "certificate_doubts": doubts_about(certificate) if certificate else [],
+        "withdrawn": withdrawn_certificates(campaign) if campaign.state != CampaignState.ISSUED else (),
         "untraced": _untraced(standing),
         "unprintable": unprintable_in(standing) if campaign.state != CampaignState.ISSUED else "",
         "draft": campaign.drafts.first(),
@@ -97,6 +105,7 @@ def _forms(campaign: Campaign, user: User, data: dict[str, Any]) -> dict[str, fo
     return {
         "submit": SubmitForm(data.get("submit")),
         "decision": DecisionForm(data.get("decision")),
+        "deal": DealForm(data.get("deal")),
         "reopen": ReopenForm(data.get("reopen")),
         "sign": SignForm(
             data.get("sign"), is_amendment=campaign.documents.exists(), passes=passes, initial=initial
@@ -116,6 +125,8 @@ def _make(move: str, digest: str, **given: Any) -> None:
         services.approve_campaign(digest=digest, **given)
     elif move == "sign":
         sign_campaign(digest=digest, **given)
+    elif move == "deal":
+        deal_with_failure(**given)
     elif move == "submit":
         services.submit_campaign(**given)
     elif move == "return":

@@ -83,7 +83,7 @@ def _inputs_at(campaign: Campaign, moment: datetime, terms: Terms, judgement: Ju
     for row in judgement.environment.waivers.values():
         decision = next((each for each in row.decisions.all() if each.decided_at <= moment), None)
         if row.submitted_at <= moment and (not decision or decision.accepted):
-            accepted_by = str(decision.decided_by) if decision else ""
+            accepted_by = row.decider(decision) if decision else ""
             waivers.append(row.as_evidence().model_copy(update={"accepted_by": accepted_by}))
     return replace(
         judgement.inputs,

@@ -1,21 +1,39 @@
+import json
 from typing import Self
 
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Cast, Concat
 from django.urls import reverse
 from django.utils import timezone
 
 from compliance import engine
 from compliance.campaigns.models import Campaign
+from labsys.audit.models import AuditEntry
 from labsys.files.models import NamedFile
 from labsys.records import AppendOnly, ScopedQuerySet
+
+
+def _import_of(model: type[models.Model]) -> models.Subquery:
+    """What the pack said about a row, as the audit trail keeps it. The row itself names the importer."""
+    pk = Cast(models.OuterRef("pk"), models.CharField())
+    target = Concat(models.Value(f"{model._meta.label_lower}:"), pk, output_field=models.CharField())
+    entries = AuditEntry.objects.filter(target=target, action=f"{model._meta.model_name}.imported")
+    return models.Subquery(entries.values("after_json")[:1])
+
+
+def _in_the_pack(row: "Waiver | Deviation", key: str) -> str:
+    if not hasattr(row, "as_imported"):
+        row = type(row).objects.in_full().get(pk=row.pk)
+    return str(json.loads(vars(row)["as_imported"] or "{}").get(key, ""))
 
 
 class WaiverQuerySet(ScopedQuerySet["Waiver"]):
     client_path = "campaign__sample__product__client"
 
     def in_full(self) -> Self:
-        return self.select_related("submitted_by").prefetch_related("files", "decisions__decided_by")
+        rows = self.annotate(as_imported=_import_of(self.model))
+        return rows.select_related("submitted_by").prefetch_related("files", "decisions__decided_by")
 
     def undecided(self) -> Self:
         return self.filter(decisions=None)
@@ -59,6 +77,11 @@ class Waiver(AppendOnly):
     def is_current(self) -> bool:
         return self.state != "returned"
 
+    def decider(self, decision: "WaiverDecision") -> str:
+        """An imported waiver's first decision is the other lab's, if the pack had one."""
+        is_first = decision == list(self.decisions.all())[-1]
+        return (is_first and _in_the_pack(self, "accepted_by")) or str(decision.decided_by)
+
     def as_evidence(self) -> engine.Waiver:
         decision = self.decision
         return engine.Waiver(
@@ -67,7 +90,7 @@ class Waiver(AppendOnly):
             clause=self.clause,
             evidence=self.evidence,
             file=tuple(file.name for file in self.files.all()),
-            accepted_by=str(decision.decided_by) if decision and decision.accepted else "",
+            accepted_by=self.decider(decision) if decision and decision.accepted else "",
         )
 
 
@@ -100,7 +123,8 @@ class WaiverDecision(AppendOnly):
 
 class DeviationQuerySet(ScopedQuerySet["Deviation"]):
     def in_full(self) -> Self:
-        return self.select_related("authorised_by", "revocation__made_by")
+        rows = self.annotate(as_imported=_import_of(self.model))
+        return rows.select_related("authorised_by", "revocation__made_by")
 
 
 class Deviation(AppendOnly):
@@ -127,7 +151,8 @@ class Deviation(AppendOnly):
 
     def as_evidence(self) -> engine.Deviation:
         keys = {key: getattr(self, key) for key in ("standard", "clause", "reason")}
-        return engine.Deviation(id=f"D{self.pk}", authorised_by=str(self.authorised_by), **keys)
+        by = _in_the_pack(self, "authorised_by") or str(self.authorised_by)
+        return engine.Deviation(id=f"D{self.pk}", authorised_by=by, **keys)
 
 
 class DeviationRevocation(AppendOnly):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from compliance.campaigns.services import start_campaign
 from compliance.declarations.services import declare_for
 from compliance.portal import answering, supplying
 from compliance.portal.models import Item
@@ -168,3 +169,20 @@ def test_the_api_refuses_an_old_version_and_needs_none(submitted, acme_user, api
     url = f"/api/v1/request-items/{submitted.items.get(key='document-labels').pk}/accept/"
     assert "Model: now “HB-900”" in api.post(url, labs).json()["error"]
     assert api.post(url).status_code == 200
+
+
+@pytest.mark.parametrize("closer", ["acme_user", "engineer"])
+def test_a_closed_requests_declaration_is_neither_offered_nor_taken(
+    submitted, second, accept_all, engineer, pages_as, answers, closer, request
+):
+    accept_all(submitted)
+    answering.accept_request(user=engineer, request=submitted)
+    accept_all(other := second())
+    campaign, pages = answering.start_testing(user=engineer, request=submitted), pages_as(engineer)
+    assert "Take version 2" in pages.get(campaign.get_absolute_url()).text
+    supplying.close_request(user=request.getfixturevalue(closer), request=other, reason="Not needed")
+    assert "Take version" not in pages.get(campaign.get_absolute_url()).text
+    by_hand = start_campaign(user=engineer, sample=campaign.sample, standards=["en-302-961"])
+    assert by_hand.declaration.version == 1
+    made = declare_for(user=engineer, campaign=by_hand, values=answers | {"category": "2"}, reason="It is")
+    assert (made.version, by_hand.sample.product.declaration) == (3, made)

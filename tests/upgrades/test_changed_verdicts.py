@@ -1,5 +1,6 @@
 """The list of the verdicts that an upgrade changed."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -148,6 +149,22 @@ def test_a_signatory_deals_with_an_entry(issued, lab, upgrade, stricter, listed,
     noted = AuditEntry.objects.get(action="upgrade.dealt_with")
     assert (noted.user, noted.reason) == (lab.signatory, "The client is told.")
     assert "already" in api_as(lab.signatory).post(LIST + route, {"note": "Again"}).json()["error"]
+
+
+def test_an_entry_that_was_compared_again_is_not_dealt_with_unseen(
+    issued, lab, upgrade, stricter, listed, pages_as
+):
+    upgrade(change=stricter)
+    (entry,), pages = listed(), pages_as(lab.signatory)
+    url, field = f"{PAGE}{entry['id']}/deal-with/", r'name="revision_seen" value="(\d+)"'
+    (seen,) = re.findall(field, pages.get(PAGE).text)
+    VerdictChange.objects.update(compared_revision=int(seen) + 1)
+    refused = pages.post(url, {"note": "The client is told.", "revision_seen": seen}, follow=True).text
+    assert "has been compared again" in refused
+    assert "The client is told." in refused
+    assert not VerdictChange.objects.get().dealt_with_at
+    pages.post(url, {"note": "The client is told.", "revision_seen": re.findall(field, refused)[0]})
+    assert listed() == []
 
 
 def test_a_client_learns_nothing(issued, upgrade, stricter, listed, pages_as, api_as, acme_user):
