@@ -132,7 +132,7 @@ def test_the_setting_is_never_judged_and_a_probe_left_out_is_named(tmp_path):
     for probes, words in ((["Setpoint"], "was set to"), (["Tpo"], "no column")):
         with pytest.raises(InputError, match=words):
             load(tmp_path, head, rows, probes=probes)
-    with pytest.raises(InputError, match="no column is a temperature"):
+    with pytest.raises(InputError, match="no column is a measured temperature"):
         load(tmp_path, "Time,Setpoint (°C)", PLAIN)
 
 

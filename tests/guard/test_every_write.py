@@ -29,6 +29,7 @@ UNGUARDED = {
     "compliance/library/": "A campaign keeps its pinned text until it takes another, which is guarded.",
     "compliance/packs/": "An import writes through the other services, into a new campaign.",
     "compliance/portal/": "What the lab accepts reaches a campaign through the other services.",
+    "compliance/review/elsewhere.py:deal_with_failure": "It lifts a certificate's flag. The failure stands.",
     "compliance/runs/watching.py": "An alert decides nothing. The run's log does.",
     "compliance/upgrades/": "An upgrade lists the verdicts that it changes by itself.",
 }
