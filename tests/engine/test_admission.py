@@ -1,8 +1,10 @@
 """Impossible values, wrong supplies, contradictions, and failures that are still open."""
 
+import numpy as np
 import pytest
 
 from compliance.engine import evaluate
+from labsys.faults import Fault
 from tests.engine.bench import (
     DSC,
     EPIRB,
@@ -17,6 +19,7 @@ from tests.engine.bench import (
     cold,
     judged,
     reading,
+    trace,
 )
 
 NO_HUMIDITY = {"humidity": None}
@@ -387,3 +390,18 @@ def test_a_refused_reference_carrier_stands_until_it_is_repeated():
 def test_the_plan_prescribes_no_height_or_distance_where_the_method_gives_a_range():
     settings = checks(EPIRB, "4.6", "peak_power")[0].settings
     assert settings["polarisation"] == "vertical" and not {"height", "distance"} & settings.keys()
+
+
+@pytest.mark.parametrize(("code", "verdict"), [("calibration", "pass"), ("order", "invalid")])
+def test_a_failure_that_is_only_out_of_order_is_not_closed_by_a_repeat(code, verdict):
+    early = EARLY | {"faults": (Fault(code, "it does not count"),)}
+    readings = [harmonic("-20 dBm", **early), harmonic("-50 dBm", **NEXT_DAY)]
+    frequency_hz = np.linspace(200e6, 300e6, 1001)
+    quiet = np.random.default_rng(1).normal(-70, 1, 1001)
+    keys = {"clause": "8.8", "rbw": "100 kHz"}
+    scans = [
+        trace(frequency_hz, np.where(frequency_hz == 243e6, -20, quiet), **keys, **early),
+        trace(frequency_hz, quiet, **keys, **NEXT_DAY),
+    ]
+    for entries in (readings, scans):
+        assert judged(HOMER, "8.8", "spurious_power", *entries).verdict == verdict

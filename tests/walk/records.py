@@ -43,7 +43,7 @@ class Lab:
 
 def point_for(checks, entry, reference=None):
     """The check that asks for this, in the clause that it names or that the demo's record served."""
-    condition = entry.get("condition", "normal")
+    condition, supply = entry.get("condition", "normal"), entry.get("supply", "normal")
     served = [c for c in checks if any(reference in result["evidence"] for result in c["results"])]
     clauses = {(c["standard"], c["clause"]) for c in served} or {(entry["standard"], entry["clause"])}
     asking = [
@@ -57,6 +57,7 @@ def point_for(checks, entry, reference=None):
         key=lambda c: (
             c["point"].get("condition", condition) == condition,
             c["point"].get("mode", "transmitting") == entry.get("mode", "transmitting"),
+            c["point"].get("supply", supply) == supply,
             c in served,
             c["point"].get("frequency") == entry.get("frequency"),
         ),

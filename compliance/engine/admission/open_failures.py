@@ -14,6 +14,7 @@ from measurements.evidence import Entry, Measurement
 from measurements.evidence.exposure import seconds_between
 
 _VALID = (Verdict.PASS, Verdict.RECORDED)
+_FROM_OTHER_RECORDS = frozenset(("order", "two-places", "too-sudden", "same-file"))
 _SAME_HEIGHT_M, _SAME_OFFSET_HZ = Fraction(1, 4), Fraction(10)
 # Directions that are closer than this are one: a broad maximum is never found at quite the same angle.
 SAME_DIRECTION_DEG = 10
@@ -36,13 +37,20 @@ def in_deciding_order(
         extreme = "" if suspect.evidence in wholly else suspect.extreme
         repeats = [result for result in valid if extreme in ("", result.extreme)]
         if (still_open := _unrepeated(suspect, repeats, measurements, on_one_frequency)) is not None:
-            reason = (
-                f"{suspect.reason} It may hide a failure, so it decides until you measure the same thing "
-                f"again validly{_particulars(still_open)}, or correct or withdraw it."
-            )
+            again = f"measure the same thing again validly{_particulars(still_open)}, or "
+            until = f"{again if is_repeatable(suspect.codes) else ''}correct or withdraw it"
+            reason = f"{suspect.reason} It may hide a failure, so it decides until you {until}."
             held = replace(suspect, reason=reason, codes=(*suspect.codes, "open-failure"))
             return (held, *(result for result in results if result is not suspect))
     return results
+
+
+def is_repeatable(codes: Sequence[str]) -> bool:
+    """Not if it belongs to another test point, or if only another record made it invalid.
+
+    Otherwise that record would turn a failure into a pass, beside a good reading that was there before.
+    """
+    return "condition" not in codes and not (codes and _FROM_OTHER_RECORDS.issuperset(codes))
 
 
 def _unrepeated(
@@ -51,7 +59,7 @@ def _unrepeated(
     """The entries that wait for their repeat, as far as they can be named. None once nothing is open."""
     used = {id for result in valid for id in result.evidence}
     # Of a trace, the kind of check knows what covers it, and clears the suspicion itself.
-    if suspect.at_hz is not None or not used or "condition" in suspect.codes:
+    if suspect.at_hz is not None or not used or not is_repeatable(suspect.codes):
         return []
     again = [measurements[id].entry for id in used if id in measurements]
     in_doubt = [measurements[id].entry for id in suspect.evidence if id in measurements and id not in used]

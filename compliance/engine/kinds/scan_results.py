@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compliance.engine.admission.open_failures import is_earlier, is_elsewhere
+from compliance.engine.admission.open_failures import is_earlier, is_elsewhere, is_repeatable
 from compliance.engine.declaration import Answers
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.scans import Doubt, Scan
@@ -88,6 +88,8 @@ class Scans:
         if result.verdict is Verdict.FAIL:
             return result
         unsettled = self._open(scan)
+        if not is_repeatable(codes_of(scan.observed.faults)):
+            unsettled = [doubt for doubt in scan.doubts if doubt.shows_emission] or unsettled
         still_open = [doubt for doubt in unsettled if not doubt.is_hole]
         if not still_open and scan.observed.faults:
             unknown = self._unknown(scan)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compliance.engine.admission.open_failures import is_earlier, is_elsewhere
+from compliance.engine.admission.open_failures import is_earlier, is_elsewhere, is_repeatable
 from compliance.engine.declaration import Answers, Undeclared
 from compliance.engine.evaluation import Result
 from compliance.engine.kinds.traces import Repeat, spectrum_of, traces_of
@@ -71,7 +71,9 @@ def with_repeats(judged: Sequence[Judged], repeats: Sequence[Repeat], answers: A
             for m in valid
             if not is_earlier(m.entry, trace.entry) and not is_elsewhere(m.entry, trace.entry, codes)
         ]
-        return all(any(repeats_state(other, state, repeats) for other in later) for state in states)
+        return is_repeatable(codes) and all(
+            any(repeats_state(other, state, repeats) for other in later) for state in states
+        )
 
     return [(t, replace(r, suspect=False) if r.suspect and is_repeated(t, r.codes) else r) for t, r in judged]
 
